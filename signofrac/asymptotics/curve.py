@@ -18,7 +18,7 @@ from signofrac.asymptotics.series import (
     rational,
     size,
 )
-from signofrac.functions.extremum import Extremum
+from signofrac.functions.piecewise.extremum import Extremum
 from signofrac.functions.univariate import Univariate
 from signofrac.modeling import expression as ex
 from signofrac.modeling.problem import Problem

@@ -19,7 +19,7 @@ from pyscipopt.scip import buildGenExprObj
 
 from signofrac.engines.soplex import raise_unless_from_solver
 from signofrac.formats.translating import Build, Translator
-from signofrac.functions.extremum import Extremum
+from signofrac.functions.piecewise.extremum import Extremum
 from signofrac.functions.univariate import Univariate
 from signofrac.modeling import expression as nodes
 from signofrac.modeling.expression import number

@@ -11,8 +11,8 @@ from functools import partial
 from typing import Any
 
 from signofrac.functions import FUNCTIONS
-from signofrac.functions.exp import EXP
-from signofrac.functions.log import LOG
+from signofrac.functions.exponential.exp import EXP
+from signofrac.functions.exponential.log import LOG
 from signofrac.modeling.errors import ModelError
 from signofrac.modeling.expression import (
     Constant,

@@ -32,8 +32,10 @@ class Shorthand(ElementaryFunction):
 
 
 class Primitive(ElementaryFunction):
-    """A function that stays in the expression."""
+    """A function that stays in the expression. Two are equal if their classes and their `data` are."""
 
+    data: tuple[Any, ...] = ()
+    """The arguments of the constructor, for a family of functions: numbers, tuples and other functions."""
     latex: str
     brackets = "()"
     root: float | None = None
@@ -44,6 +46,15 @@ class Primitive(ElementaryFunction):
     """Whether its values crowd against a limit other than zero, so that floats cannot tell them from it."""
     precise: Callable[..., Any]
     """The value of Decimals, to the digits of the present context. It may raise `ArithmeticError`."""
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Primitive) and type(self) is type(other) and self.data == other.data
+
+    def __hash__(self) -> int:
+        return hash((self.name, self.data))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return (type(self), self.data) if self.data else (_named, (self.name,))
 
     @abstractmethod
     def slopes(self, args: Sequence[float], value: float) -> Sequence[float]:
@@ -56,3 +67,9 @@ class Primitive(ElementaryFunction):
     def variation(self, args: Sequence[float], changes: Sequence[float], value: float) -> float:
         """An estimate of the same, which stays finite however large the `changes` are."""
         return self.carried_error(args, changes, value)
+
+
+def _named(name: str) -> Primitive:
+    from signofrac.functions import PRIMITIVES
+
+    return PRIMITIVES[name]

@@ -5,7 +5,6 @@ from typing import Any
 import cython
 import numpy as np
 
-from signofrac.functions import UNIVARIATES
 from signofrac.reformulate.program import Function, Program
 
 if not cython.compiled:
@@ -37,7 +36,7 @@ class Evaluator:
         self.functions: dict[int, Any] = {}  # by the number of the expression
         for expression in expressions:
             if isinstance(expression, Function):
-                self.functions[len(kinds)] = UNIVARIATES.get(expression.name)
+                self.functions[len(kinds)] = expression.function
                 kinds.append({"exp": EXP, "log": LOG, "max": MAX}.get(expression.name, OTHER))
                 expression = {tuple([(j, 1.0) for j in expression.args]): 1.0}
             else:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from signofrac.functions import FUNCTIONS
-from signofrac.functions.log import LOG
+from signofrac.functions.exponential.log import LOG
 from signofrac.modeling.errors import ModelError
 from signofrac.modeling.expression import Expression
 from signofrac.modeling.functions import call

@@ -9,8 +9,8 @@ from threading import Lock
 from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias
 
 from signofrac.functions import PRIMITIVES
-from signofrac.functions.absolute import ABS
 from signofrac.functions.base import Primitive
+from signofrac.functions.piecewise.absolute import ABS
 from signofrac.modeling.errors import ModelError, Undefined
 from signofrac.modeling.units import has_units
 
@@ -162,7 +162,7 @@ class Operation(Expression):
         steps: list[Any] = []
         for node in nodes:
             data = (node.coefficients, node.constant) if isinstance(node, Sum) else ()
-            kind = node.function.name if isinstance(node, Call) else type(node)
+            kind = node.function if isinstance(node, Call) else type(node)
             is_leaf = not isinstance(node, Operation)
             steps.append(node if is_leaf else (kind, [place[id(arg)] for arg in node.args], data))
         return _replay, (steps,)
@@ -359,8 +359,8 @@ def _replay(steps: list[Any]) -> Expression:
         if isinstance(step, tuple):
             kind, places, data = step
             args = [nodes[k] for k in places]
-            if isinstance(kind, str):
-                step = Call(PRIMITIVES[kind], *args)
+            if isinstance(kind, str | Primitive):  # older pickles have the function's name
+                step = Call(PRIMITIVES[kind] if isinstance(kind, str) else kind, *args)
             else:
                 step = Sum(args, *data) if kind is Sum else kind(*args)
         nodes.append(step)

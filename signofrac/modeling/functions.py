@@ -10,8 +10,8 @@ import numpy as np
 
 from signofrac.functions import FUNCTIONS
 from signofrac.functions.base import ElementaryFunction, Primitive, Shorthand
-from signofrac.functions.maximum import MAX
-from signofrac.functions.minimum import MIN
+from signofrac.functions.piecewise.maximum import MAX
+from signofrac.functions.piecewise.minimum import MIN
 from signofrac.modeling.errors import ModelError
 from signofrac.modeling.expression import Call, Expression, as_expression, number
 from signofrac.modeling.units import has_units

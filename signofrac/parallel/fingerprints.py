@@ -12,6 +12,7 @@ from hashlib import sha256
 
 import numpy as np
 
+from signofrac.functions.base import Primitive
 from signofrac.modeling import expression as ex
 from signofrac.modeling.constraint import Constraint
 from signofrac.modeling.errors import ModelError
@@ -42,6 +43,7 @@ def graph_fingerprint(graph: Graph) -> str:
     for name in sorted(saved):
         if not name.startswith("_") and not callable(value := getattr(graph, saved[name])):
             digest.update(_digest(name, np.asarray(value)))
+    digest.update(b"".join(map(_data_digest, graph.functions())))
     return digest.hexdigest()
 
 
@@ -67,13 +69,20 @@ def _fingerprint(
         elif not isinstance(node, Variable):
             numbers = [node.constant, *node.coefficients] if isinstance(node, ex.Sum) else []
             kind = node.function.name if isinstance(node, ex.Call) else _OPERATIONS[type(node)]
-            known[id(node)] = _digest(kind, numbers, [known[id(arg)] for arg in node.args])
+            data = [*map(_data_digest, node.function.data)] if isinstance(node, ex.Call) else []
+            known[id(node)] = _digest(kind, numbers, [*(known[id(arg)] for arg in node.args), *data])
         elif id(node) not in known:
             raise ModelError(f"the variable {node.name} belongs to another model")
     parts += [_digest("row", [ex.number(r.lower), ex.number(r.upper)], [known[id(r.body)]]) for r in rows]
     parts += [_digest(f"objective {o.sense}", [], [known[id(o.expression)]]) for o in objectives]
     parts += [_digest("defined", [], [known[id(expression)]]) for expression in defined]
     return _digest("model", [], parts).hex()
+
+
+def _data_digest(data: object) -> bytes:
+    if isinstance(data, Primitive):
+        return _digest(data.name, [], [*map(_data_digest, data.data)])
+    return _digest("data", data)
 
 
 def _digest(kind: str, numbers: object, parts: Sequence[bytes] = ()) -> bytes:

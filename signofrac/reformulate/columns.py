@@ -11,8 +11,8 @@ import math
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 
-from signofrac.functions.log import LOG
-from signofrac.functions.maximum import MAX
+from signofrac.functions.exponential.log import LOG
+from signofrac.functions.piecewise.maximum import MAX
 from signofrac.functions.univariate import Univariate
 from signofrac.modeling.pacing import paced
 from signofrac.native.floats import TINY
@@ -178,7 +178,7 @@ class Columns:
 
     def univariate(self, function: Univariate, argument: Signomial) -> Signomial:
         least = function.range[0]
-        column = self._function(Function(function.name, (self.column(argument),)), least)
+        column = self._function(Function(function, (self.column(argument),)), least)
         if function.is_positive:
             self.program.nonzero.add(column)
         return {single(column): 1.0}
@@ -189,14 +189,14 @@ class Columns:
         total = constant(math.log(coefficient))
         for column, exponent in monomial:
             self.program.nonzero.add(column)
-            add_to(total, {single(self._function(Function(LOG.name, (column,)))): exponent})
+            add_to(total, {single(self._function(Function(LOG, (column,)))): exponent})
         return total
 
     def absolute(self, terms: Signomial) -> Signomial:
         if all(c > 0 and self.program.is_nonnegative(monomial) for monomial, c in terms.items()):
             return terms
         args = (self.column(terms), self.column(scaled(terms, -1)))
-        return {single(self._function(Function(MAX.name, args), lower=0.0)): 1.0}
+        return {single(self._function(Function(MAX, args), lower=0.0)): 1.0}
 
     def maximum(self, args: list[Signomial]) -> Signomial:
         if len(args) == 1:
@@ -205,7 +205,7 @@ class Columns:
         left, right = (self.column(self.maximum(half)) for half in halves)
         if left != right:
             lower = max(self.program.lower[left], self.program.lower[right])
-            left = self._function(Function(MAX.name, (left, right)), lower)
+            left = self._function(Function(MAX, (left, right)), lower)
         return {single(left): 1.0}
 
     def _as_term(self, terms: Signomial) -> Signomial:

@@ -7,6 +7,8 @@ from bisect import bisect_left, bisect_right
 from dataclasses import dataclass, field
 from typing import Literal
 
+from signofrac.functions.base import Primitive
+from signofrac.functions.univariate import Univariate
 from signofrac.reformulate.signomial import Monomial, Signomial, columns_of, is_linear
 
 
@@ -35,9 +37,18 @@ class Row:
 class Function:
     """An operation on columns that is not signomial."""
 
-    name: str
-    """That of a univariate function in `signofrac.functions`, or `max`, which has two arguments here."""
+    function: Primitive
+    """A univariate one, or the maximum, which has two arguments here."""
     args: tuple[int, ...]
+
+    @property
+    def name(self) -> str:
+        return self.function.name
+
+    @property
+    def univariate(self) -> Univariate:
+        assert isinstance(self.function, Univariate)
+        return self.function
 
 
 @dataclass

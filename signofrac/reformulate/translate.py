@@ -11,10 +11,10 @@ from copy import copy
 from dataclasses import replace
 from weakref import WeakKeyDictionary
 
-from signofrac.functions.absolute import ABS
-from signofrac.functions.exp import EXP
-from signofrac.functions.extremum import Extremum
-from signofrac.functions.log import LOG
+from signofrac.functions.exponential.exp import EXP
+from signofrac.functions.exponential.log import LOG
+from signofrac.functions.piecewise.absolute import ABS
+from signofrac.functions.piecewise.extremum import Extremum
 from signofrac.functions.univariate import Univariate
 from signofrac.modeling import expression as ex
 from signofrac.modeling.errors import ModelError, Undefined

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from functools import reduce
 from typing import TypeAlias
 
-from signofrac.functions import PRIMITIVES
 from signofrac.modeling import expression as ex
 from signofrac.modeling.pacing import paced
 from signofrac.modeling.variable import Variable
@@ -33,7 +32,7 @@ def definition_of(program: Program, column: int, columns: Sequence[ex.Expression
     first, *others = (program.definitions.get(j, {single(j): 1.0}) for j in definition.args)
     if isinstance(first, dict) and others == [scaled(first, -1)]:
         return abs(columns[definition.args[0]])
-    return ex.Call(PRIMITIVES[definition.name], *(columns[j] for j in definition.args))
+    return ex.Call(definition.function, *(columns[j] for j in definition.args))
 
 
 def expression_of(terms: Signomial, columns: Sequence[ex.Expression]) -> ex.Expression:

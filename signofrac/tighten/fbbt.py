@@ -7,8 +7,6 @@ from typing import Any
 import cython
 import numpy as np
 
-from signofrac.reformulate.lifting.graph import FUNCTION_OF
-
 if not cython.compiled:
     from signofrac.native.floats import (
         EPS,
@@ -343,7 +341,7 @@ class Box:
         elif kind == LOGSUM:
             self._log_sum(z, graph.arg[first + 1], graph.arg[first + 2])
         elif kind >= UNIVARIATE:
-            self._univariate(FUNCTION_OF[kind], z, x)
+            self._univariate(graph.function_of(kind), z, x)
 
     def _univariate(self, function: Any, z: cython.int, x: cython.int) -> None:
         lower, upper = function.image(self.lower[x], self.upper[x])

@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from signofrac.functions.maximum import MAX
+from signofrac.functions.piecewise.maximum import MAX
 from signofrac.modeling.constraint import Constraint, between, compare
 from signofrac.modeling.errors import ModelError
 from signofrac.modeling.expression import Call, Constant, Expression, Sum, number

@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator
 from signofrac.analysis.jobs import check_limits
 from signofrac.analysis.limits import split_constant
 from signofrac.analysis.rewriting import Replacements, variant
-from signofrac.functions.log import LOG
+from signofrac.functions.exponential.log import LOG
 from signofrac.methods import dispatch
 from signofrac.modeling.constraint import Constraint
 from signofrac.modeling.expression import (

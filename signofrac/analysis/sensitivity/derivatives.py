@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 
-from signofrac.functions.extremum import Extremum
+from signofrac.functions.piecewise.extremum import Extremum
 from signofrac.modeling import expression as ex
 from signofrac.modeling.evaluation.gradients import partials_of
 from signofrac.modeling.evaluation.values import evaluate

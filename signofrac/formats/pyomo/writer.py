@@ -12,7 +12,7 @@ import pyomo.environ as pyo
 from pyomo.core import expr as nodes
 
 from signofrac.formats.pyomo.reader import POSITIVE_SUFFIX
-from signofrac.functions.extremum import Extremum
+from signofrac.functions.piecewise.extremum import Extremum
 from signofrac.functions.univariate import Univariate
 from signofrac.modeling.constraint import Constraint
 from signofrac.modeling.expression import (

@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from signofrac.functions import UNIVARIATES
 from signofrac.papers.sums_of_ratios.interval_arrays import Intervals
 from signofrac.reformulate.program import Function, Program
 from signofrac.reformulate.signomial import Monomial, Signomial
@@ -83,12 +82,12 @@ class Enclosure:
 
     def _function(self, function: Function) -> Intervals:
         first, *others = (self.columns[column] for column in function.args)
-        return first.maximum(*others) if others else first.image(UNIVARIATES[function.name])
+        return first.maximum(*others) if others else first.image(function.univariate)
 
     def _slopes(self, function: Function) -> list[Intervals]:
         first, *others = (self.columns[argument] for argument in function.args)
         if not others:
-            return [first.slopes(UNIVARIATES[function.name])]
+            return [first.slopes(function.univariate)]
         pairs = (first, others[0]), (others[0], first)
         return [Intervals(1.0 * (a.lower > b.upper), 1.0 * (a.upper >= b.lower)) for a, b in pairs]
 

@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from signofrac.reformulate.lifting.graph import OVER, UNDER
+from signofrac.functions.univariate import Univariate
+from signofrac.reformulate.lifting.graph import OVER, UNDER, UNIVARIATE
 from signofrac.reformulate.program import Program
 
 BOTH = UNDER | OVER
@@ -46,6 +47,8 @@ class Builder:
         self.log_of, self.antilog = [-1] * program.size, [-1] * program.size
         self.rows: list[LinearRow] = []
         self.operations: list[Operation] = []
+        self.kinds: dict[Univariate, int] = {}
+        self.functions: dict[int, Univariate] = {}
         self.order: list[int] = []
         self.inlinable: dict[int, int] = {}
         self.cost, self.objective, self.objective_sign = -1, -1, 1.0
@@ -89,6 +92,11 @@ class Builder:
         self.order.append(len(self.operations))
         self.operations.append(Operation(kind, result, args, exponents or (1.0,) * len(args), sides, couples))
         return result
+
+    def curve(self, function: Univariate, result: int, argument: int) -> int:
+        kind = self.kinds.setdefault(function, UNIVARIATE + len(self.kinds))
+        self.functions[kind] = function
+        return self.operation(kind, result, (argument,))
 
     def pair(self, column: int, logarithm: int) -> None:
         self.log_of[column], self.antilog[logarithm] = logarithm, column

@@ -16,7 +16,9 @@ cdef class Graph:
     cdef readonly Doubles row_value, row_lower, row_upper
     cdef readonly Ints kind, result, arg_start, arg, sides, order
     cdef readonly Doubles exponent
+    cdef list _functions
 
+    cpdef object function_of(self, int kind)
     cpdef double least_cost(self, double bound) noexcept
     cpdef double objective_at(self, double cost) noexcept
     cdef double sum_of(self, int row, Doubles x) noexcept

@@ -5,8 +5,6 @@ from typing import Any
 import cython
 import numpy as np
 
-from signofrac.functions import UNIVARIATES
-
 if not cython.compiled:
     from signofrac.native.floats import EPS, GREATEST, INF, Doubles, Ints, ceil, exp, floor, log
 
@@ -20,7 +18,7 @@ MAX = 5  # z = max(a, b), with the arguments (b - a, a, b)
 LOGSUM = 6  # z = log(exp(a) + exp(b)), with the arguments (b - a, a, b)
 MONOMIAL = 7  # z = x1^p1 * x2^p2 * ..., convex or concave
 NORM = 8  # z = sqrt(p1 * x1^2 + p2 * x2^2 + ...)
-UNIVARIATE = 9  # z = f(x) for any other function f; its kind is this plus its place among `UNIVARIATES`
+UNIVARIATE = 9  # z = f(x) for any other function f; its kind is this plus its place in `Graph.functions`
 
 # The sides of an operation, as bits.
 UNDER = 1  # z >= f(arguments)
@@ -32,9 +30,6 @@ LOG_ROUNDING = 5e-13  # of the difference of two logarithms of floats
 # Compiled, the names above exist at C level only.
 globals().update(PRODUCT=PRODUCT, QUOTIENT=QUOTIENT, POWER=POWER, EXP=EXP, LOG=LOG, MAX=MAX)
 globals().update(LOGSUM=LOGSUM, MONOMIAL=MONOMIAL, NORM=NORM, UNIVARIATE=UNIVARIATE, UNDER=UNDER, OVER=OVER)
-
-KIND_OF = {name: kind for kind, name in enumerate(UNIVARIATES, UNIVARIATE)}
-FUNCTION_OF = {kind: UNIVARIATES[name] for name, kind in KIND_OF.items()}
 
 
 class Graph:
@@ -87,8 +82,15 @@ class Graph:
         self.arg: Ints = _ints([column for operation in operations for column in operation.args])
         self.exponent: Doubles = _doubles([p for operation in operations for p in operation.exponents])
         self.sides: Ints = _ints([operation.sides for operation in operations])
+        self._functions: list[Any] = list(built.kinds)
         # Operations k and rows ~r, each after the definitions of its arguments.
         self.order: Ints = _ints(built.order)
+
+    def functions(self) -> list[Any]:
+        return self._functions
+
+    def function_of(self, kind: cython.int) -> Any:
+        return self._functions[kind - UNIVARIATE]
 
     def least_cost(self, bound: float) -> float:
         """The bound on the cost that follows from one on `objective_sign * objective`."""

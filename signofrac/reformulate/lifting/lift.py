@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from signofrac.modeling.pacing import paced
 from signofrac.reformulate.lifting.builder import Builder
 from signofrac.reformulate.lifting.chains import Chains
-from signofrac.reformulate.lifting.graph import EXP, KIND_OF, LOG, MAX, OVER, UNDER, Graph
+from signofrac.reformulate.lifting.graph import EXP, LOG, MAX, OVER, UNDER, Graph
 from signofrac.reformulate.lifting.log_variables import CONCAVE_TERMS, LogSpace
 from signofrac.reformulate.lifting.sides import select_sides
 from signofrac.reformulate.program import Function, Program, Row
@@ -57,7 +57,7 @@ class _Lifter:
             built.operation(EXP, column, definition.args)
             built.log_of[column] = definition.args[0]
         elif definition.name != "log":
-            built.operation(KIND_OF[definition.name], column, definition.args)
+            built.curve(definition.univariate, column, *definition.args)
         elif self.forms.logs:
             built.define(column, {self.logs.log_of(definition.args[0]): 1.0}, 0.0)
         else:

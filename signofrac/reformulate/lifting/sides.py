@@ -11,7 +11,6 @@ from signofrac.modeling.pacing import paced
 from signofrac.reformulate.lifting.builder import BOTH, Builder, LinearRow, Operation
 from signofrac.reformulate.lifting.graph import (
     EXP,
-    FUNCTION_OF,
     LOGSUM,
     MAX,
     MONOMIAL,
@@ -84,7 +83,7 @@ def _slopes(built: Builder, operation: Operation) -> list[float | None]:
         return [p if p > 0 else p * abs(signs[0])]
     if operation.kind in (MAX, LOGSUM):
         return [None, 1, 1]
-    if function := FUNCTION_OF.get(operation.kind):
+    if function := built.functions.get(operation.kind):
         return [function.trend(built.lower[x], built.upper[x]) for x in operation.args]
     return list(signs if operation.kind == NORM else operation.exponents)
 

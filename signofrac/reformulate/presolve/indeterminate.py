@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 
+from signofrac.functions.exponential.log import LOG
 from signofrac.reformulate.program import Function, Program, Row
 from signofrac.reformulate.signomial import ONE, Monomial, Signomial, columns_of, single
 
@@ -53,7 +54,7 @@ def bound_indeterminate_terms(program: Program) -> None:
 def _entropy(program: Program, monomial: Monomial, poles: set[int]) -> Row | None:
     """x^a log(x) >= -2 / (e a) * x^(a/2), which is t log(t) >= -1/e for t = x^(a/2), times 2 t / a."""
     (x, a), (logarithm, b), *others = monomial
-    is_times_its_log = not others and b == 1 and program.definitions.get(logarithm) == Function("log", (x,))
+    is_times_its_log = not others and b == 1 and program.definitions.get(logarithm) == Function(LOG, (x,))
     if not is_times_its_log or x not in poles or a < 0:
         return None
     return Row("entropy", 0.0, {monomial: 1.0, single(x, a / 2): 2.001 / (math.e * a)}, math.inf)

@@ -8,8 +8,6 @@ The lines of powers, exp, log and these two are compiled here. Any other functio
 
 import cython
 
-from signofrac.reformulate.lifting.graph import FUNCTION_OF
-
 if not cython.compiled:
     from signofrac.engines.rows import PAD, Rows
     from signofrac.native.floats import INF, TINY, exp, is_finite, log, power, softplus
@@ -24,6 +22,14 @@ LOG_ROUNDING = 1e-9  # the range of a log variable is rounded, so its ends may m
 TAME_FACTOR, TAME_SHARE, TAME_EXPONENT, TAME_AT_ZERO = 20.0, 0.05, 4.0, 1e-3
 
 
+def value_of(graph: Graph, operation: cython.int, x: float) -> float:
+    kind = graph.kind[operation]
+    if kind >= UNIVARIATE:
+        return graph.function_of(kind).at(x)
+    p = graph.exponent[graph.arg_start[operation]]
+    return value(kind, p, max(x, 0.0) if kind == POWER and p % 1 != 0 else x)
+
+
 def value(kind: cython.int, p: float, x: float) -> float:
     if kind == POWER:
         return power(x, p)
@@ -31,8 +37,6 @@ def value(kind: cython.int, p: float, x: float) -> float:
         return exp(p * x)
     if kind == LOG:
         return log(x)
-    if kind >= UNIVARIATE:
-        return FUNCTION_OF[kind].at(x)
     return softplus(x) if kind == LOGSUM else max(x, 0.0)
 
 
@@ -48,10 +52,10 @@ def slope(kind: cython.int, p: float, x: float) -> float:
     return 1.0 if x > 0 else 0.0
 
 
-def curvature(kind: cython.int, p: float, lower: float, upper: float) -> float:
+def curvature(graph: Graph, kind: cython.int, p: float, lower: float, upper: float) -> float:
     """1 if the curve is convex on the range, -1 if it is concave, else 0."""
     if kind >= UNIVARIATE:
-        return FUNCTION_OF[kind].curvature(lower, upper)
+        return graph.function_of(kind).curvature(lower, upper)
     if kind != POWER:
         return -1 if kind == LOG else 1
     if lower >= 0 or p % 1 != 0:
@@ -65,7 +69,8 @@ def is_convex(box: Box, operation: cython.int, sign: float) -> bool:
     graph = box.graph
     first = graph.arg_start[operation]
     x = graph.arg[first]
-    return sign * curvature(graph.kind[operation], graph.exponent[first], box.lower[x], box.upper[x]) > 0
+    kind, p = graph.kind[operation], graph.exponent[first]
+    return sign * curvature(graph, kind, p, box.lower[x], box.upper[x]) > 0
 
 
 def add_secant(rows: Rows, box: Box, operation: cython.int, sign: float) -> None:
@@ -73,10 +78,10 @@ def add_secant(rows: Rows, box: Box, operation: cython.int, sign: float) -> None
     graph = box.graph
     kind, first = graph.kind[operation], graph.arg_start[operation]
     p, lower, upper = graph.exponent[first], box.lower[graph.arg[first]], box.upper[graph.arg[first]]
-    bend = sign * curvature(kind, p, lower, upper)
+    bend = sign * curvature(graph, kind, p, lower, upper)
     drawn = False
     if kind >= UNIVARIATE:
-        steepness, side = FUNCTION_OF[kind].secant(lower, upper, sign)
+        steepness, side = graph.function_of(kind).secant(lower, upper, sign)
         drawn = _write(rows, graph, operation, sign, steepness, side, abs(side))
     elif bend > 0:
         at = (lower + upper) / 2
@@ -101,14 +106,14 @@ def add_tangent(
     kind, first = graph.kind[operation], graph.arg_start[operation]
     column, p = graph.arg[first], graph.exponent[first]
     lower, upper = box.lower[column], box.upper[column]
-    bend = sign * curvature(kind, p, lower, upper)
+    bend = sign * curvature(graph, kind, p, lower, upper)
     at = min(max(_tamed(kind, p, x, z) if least > -INF else x, lower), upper)
     if bend < 0:
         return False
     steepness: float
     if kind >= UNIVARIATE:
         side: float
-        steepness, side = FUNCTION_OF[kind].tangent(at, lower, upper, sign)
+        steepness, side = graph.function_of(kind).tangent(at, lower, upper, sign)
         cuts_off: bool = sign * (side + steepness * x - z) > least
         return cuts_off and _write(rows, graph, operation, sign, steepness, side, abs(side))
     if bend == 0 and (p < 0 or sign * (at - _touching_point(p, lower if sign > 0 else upper)) < 0):

@@ -12,7 +12,6 @@ if not cython.compiled:
         MONOMIAL,
         NORM,
         OVER,
-        POWER,
         PRODUCT,
         QUOTIENT,
         UNDER,
@@ -95,8 +94,7 @@ class Estimators:
                 b = x[graph.arg[first + 1]]
                 x[z] = a * (b if kind == PRODUCT else power(b, -1.0))
             elif kind not in (MONOMIAL, NORM):
-                p = graph.exponent[first]
-                x[z] = curves.value(kind, p, max(a, 0.0) if kind == POWER and p % 1 != 0 else a)
+                x[z] = curves.value_of(graph, operation, a)
                 x[z] += x[graph.arg[first + 1]] if kind in (MAX, LOGSUM) else 0.0
 
     def separate(self, x: Doubles, least: Doubles) -> cython.int:
@@ -123,7 +121,7 @@ class Estimators:
         else:
             column = graph.arg[first]
             at = min(max(x[column], box.lower[column]), box.upper[column])
-            shortfall = curves.value(kind, graph.exponent[first], at) - self._height(operation, x)
+            shortfall = curves.value_of(graph, operation, at) - self._height(operation, x)
         if not is_finite(shortfall):
             return UNDEFINED
         return max(shortfall if sides & UNDER else 0.0, -shortfall if sides & OVER else 0.0)

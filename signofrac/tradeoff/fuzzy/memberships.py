@@ -12,7 +12,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from signofrac.functions.log import LOG
+from signofrac.functions.exponential.log import LOG
 from signofrac.modeling.functions import call
 from signofrac.tradeoff.criteria import Criterion
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from signofrac.functions.base import Shorthand
-from signofrac.functions.log import LOG
+from signofrac.functions.exponential.log import LOG
 
 
 class Log10(Shorthand):

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from signofrac.functions.extremum import Extremum, T
+from signofrac.functions.piecewise.extremum import Extremum, T
 
 
 class Absolute(Extremum):

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from signofrac.functions.extremum import Extremum
+from signofrac.functions.piecewise.extremum import Extremum
 
 
 class Minimum(Extremum):

@@ -1,0 +1,1 @@
+"""The exponential, the logarithm and what is made of them."""
