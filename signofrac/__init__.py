@@ -6,7 +6,7 @@ from signofrac.formats.latex import to_latex
 from signofrac.modeling.constraint import Constraint, between
 from signofrac.modeling.errors import ModelError
 from signofrac.modeling.expression import Expression
-from signofrac.modeling.functions import maximum, minimum, public_function
+from signofrac.modeling.functions import interp, maximum, minimum, public_function
 from signofrac.modeling.model import Model
 from signofrac.modeling.variable import Parameter, Variable
 from signofrac.results.progress import Progress
@@ -35,6 +35,7 @@ __all__ = [
     "Variable",
     "between",
     "exp",
+    "interp",
     "log",
     "maximum",
     "minimum",

@@ -100,6 +100,11 @@ class Series:
         """start + step * s^power"""
         return cls([(STEADY, Ball(start)), ((0, power, 0), Ball(step))])
 
+    @classmethod
+    def near(cls, number: float) -> Series:
+        """The constant that the user meant by a float."""
+        return cls.of(rational(number))
+
     @property
     def is_zero(self) -> bool:
         return not self.terms and self.rest is None

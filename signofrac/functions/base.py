@@ -6,6 +6,14 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from typing import Any
 
+EXACT_DIGITS = 12
+"""A number with at most so many digits was typed, and means that decimal exactly."""
+
+
+def is_exact(number: float) -> bool:
+    """Whether a number of the model is free of rounding: whole, or a short decimal."""
+    return (number % 1 == 0 and abs(number) <= 2.0**53) or float(f"{number:.{EXACT_DIGITS}g}") == number
+
 
 class ElementaryFunction(ABC):
     name: str

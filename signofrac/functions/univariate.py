@@ -99,6 +99,10 @@ class Univariate(Primitive):
             a, b = self.inverse(_clipped(least, *self.range)), self.inverse(_clipped(most, *self.range))
         return max(lower, _down(a, least == 0)), min(upper, -_down(-b, most == 0))
 
+    def whole_preimage(self, least: float, most: float, lower: float, upper: float) -> Pair:
+        """The same for the integers among those x."""
+        return self.preimage(least, most, lower, upper)
+
     def tangent(self, x: float, lower: float, upper: float, sign: float) -> Pair:
         """The slope and intercept of a line under the function on the range, or over it if `sign` is -1.
 

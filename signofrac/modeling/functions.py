@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+import math
+from collections.abc import Callable, Iterable, Mapping, Set
 from functools import partial
+from itertools import pairwise
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from signofrac.functions import FUNCTIONS
 from signofrac.functions.base import ElementaryFunction, Primitive, Shorthand
+from signofrac.functions.piecewise.interpolant import Interpolant
 from signofrac.functions.piecewise.maximum import MAX
 from signofrac.functions.piecewise.minimum import MIN
 from signofrac.modeling.errors import ModelError
 from signofrac.modeling.expression import Call, Expression, as_expression, number
-from signofrac.modeling.units import has_units
+from signofrac.modeling.units import first_with_units, has_units
 
 
 def call(function: ElementaryFunction, *args: Any) -> Any:
@@ -62,3 +66,71 @@ def _spread(name: str, terms: tuple[Any, ...]) -> tuple[Any, ...]:
     if not terms:
         raise ModelError(f"{name} needs at least one term")
     return terms
+
+
+def interp(x: Any, xs: Any, ys: Any) -> Any:
+    """The curve through the points (xs, ys) at `x`: straight between them, and flat beyond, as in NumPy.
+
+    `xs` are rising numbers. `ys` may hold parameters and variables too. All three may have units.
+    """
+    xs, ys = _entries("xs", xs), _entries("ys", ys)
+    if len(xs) != len(ys):
+        raise ModelError(f"interp needs as many xs as ys, and has {len(xs)} and {len(ys)}")
+    x_unit = y_unit = None
+    if first_with_units(x, xs, ys) is not None:
+        from signofrac.modeling.units import curves
+
+        x_unit, y_unit = curves.unit_of(xs), curves.unit_of(ys)
+        xs = xs if x_unit is None else curves.magnitudes(xs, x_unit, "each of the xs of interp")
+        ys = ys if y_unit is None else curves.magnitudes(ys, y_unit, "each of the ys of interp")
+    terms = _interpolants(xs, ys)
+
+    def at(x: Any) -> Any:
+        x = curves.argument_in(x, x_unit) if x_unit is not None or has_units(x) else x
+        first, *others = (call(f, x) if weight is None else weight * call(f, x) for weight, f in terms)
+        value = sum(others, first)
+        return value if y_unit is None else curves.with_unit(value, y_unit)
+
+    if isinstance(x, list | tuple) or np.ndim(getattr(x, "magnitude", x)):
+        from signofrac.modeling.arrays import entrywise
+
+        return entrywise(at, np.array(x, dtype=object) if isinstance(x, list | tuple) else x)
+    return at(x)
+
+
+def _entries(name: str, values: Any) -> list[Any]:
+    bare = getattr(values, "magnitude", values)
+    if (
+        not isinstance(bare, Iterable)
+        or isinstance(bare, str | Mapping | Set)
+        or getattr(bare, "ndim", 1) != 1
+    ):
+        raise ModelError(f"the {name} of interp must be a list or a flat array, not {values!r:.60}")
+    if not (entries := list(values)):
+        raise ModelError("interp needs at least one point")
+    for k, entry in enumerate(entries):
+        size = getattr(entry, "magnitude", entry)
+        is_number = isinstance(size, Real) and math.isfinite(size)
+        if not (is_number or (name == "ys" and isinstance(size, Expression))):
+            shown = repr(entry) if isinstance(entry, str) else str(entry)
+            raise ModelError(f"{name}[{k}] of interp must be a finite number, and is {shown:.60}")
+    return entries
+
+
+def _interpolants(xs: list[float], ys: list[Any]) -> list[tuple[Expression | None, Interpolant]]:
+    """The curve through the numbers among `ys`, and for each expression a hat that it weighs."""
+    for k, (left, right) in enumerate(pairwise(map(float, xs))):
+        if not left < right:
+            advice = "a curve has one value at each x" if left == right else "sort the points by x"
+            found = f"xs[{k}] is {left:.15g} and xs[{k + 1}] is {right:.15g}"
+            raise ModelError(f"the xs of interp must rise, but {found}: {advice}")
+    with np.errstate(all="ignore"):
+        fixed = Interpolant(xs, [0.0 if isinstance(y, Expression) else y for y in ys])
+    if not np.isfinite(fixed.piece_slopes).all() or math.isinf(fixed.xs[-1] - fixed.xs[0]):
+        raise ModelError("the slopes between the points of interp overflow; rescale them")
+    terms: list[tuple[Expression | None, Interpolant]] = []
+    for k, y in enumerate(ys):
+        if isinstance(y, Expression):
+            near = xs[max(k - 1, 0) : k + 2]
+            terms.append((y, Interpolant(near, [at == xs[k] for at in near])))
+    return [(None, fixed), *terms] if any(fixed.ys) or not terms else terms

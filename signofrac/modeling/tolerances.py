@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from signofrac.functions.base import is_exact as is_exact
 from signofrac.native.floats import EPS
 
 if TYPE_CHECKING:
@@ -18,8 +19,6 @@ VARIABLE_ROUNDING = 8 * EPS
 """The share of a continuous variable that is rounding. What that explains is always allowed."""
 NUMBER_ROUNDING = 4 * EPS
 """The same for a number of the model that is not exact, such as 1/3."""
-EXACT_DIGITS = 12
-"""A number with at most so many digits was typed, and means that decimal exactly."""
 POLE_MARGIN = 4.0
 """A denominator within so many times its rounding is zero. Beyond that, its slope describes it well."""
 ACCURACY = 1e-9
@@ -35,11 +34,6 @@ OF_FIRST_GAP = 1e-7
 """An allowance that rests on such a guess is at most this share of the search's first gap."""
 BOUND_ROUNDING = 1e-13
 """The share of an objective's terms that a proven bound may lose to rounding."""
-
-
-def is_exact(number: float) -> bool:
-    """Whether a number of the model is free of rounding: whole, or a short decimal."""
-    return (number % 1 == 0 and abs(number) <= 2.0**53) or float(f"{number:.{EXACT_DIGITS}g}") == number
 
 
 def allowed_gap(options: Options, value: float, near_zero: float = 0.0) -> float:

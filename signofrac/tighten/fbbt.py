@@ -344,10 +344,12 @@ class Box:
             self._univariate(graph.function_of(kind), z, x)
 
     def _univariate(self, function: Any, z: cython.int, x: cython.int) -> None:
+        """Backward first, since the image of what is left may be narrower than the range it came from."""
+        preimage = function.whole_preimage if self.graph.integer[x] else function.preimage
+        lower, upper = preimage(self.lower[z], self.upper[z], self.lower[x], self.upper[x])
+        self.narrow(x, lower, upper)
         lower, upper = function.image(self.lower[x], self.upper[x])
         self.narrow(z, lower, upper)
-        lower, upper = function.preimage(self.lower[z], self.upper[z], self.lower[x], self.upper[x])
-        self.narrow(x, lower, upper)
 
     def _product(self, z: cython.int, x: cython.int, y: cython.int) -> None:
         lower, upper = intervals.product(self.lower[x], self.upper[x], self.lower[y], self.upper[y])
