@@ -9,8 +9,8 @@ from argparse import Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from signofrac.formats.saving import check_writable, replacing
 from signofrac.modeling.errors import ModelError
+from signofrac.results.saving import check_writable, replacing
 from signofrac.search.trace import Trace, checked_path
 
 if TYPE_CHECKING:

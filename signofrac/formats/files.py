@@ -36,7 +36,7 @@ def read(
 
 def write(model: Model, path: FilePath) -> None:
     from signofrac.formats.mod.writer import mod_text
-    from signofrac.formats.saving import save_text
+    from signofrac.results.saving import save_text
 
     path = Path(path)
     if path.suffix.lower() != ".mod":

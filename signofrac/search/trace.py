@@ -8,10 +8,10 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from signofrac.formats.saving import check_writable, save_text
 from signofrac.modeling.errors import ModelError
 from signofrac.modeling.messages import counted
 from signofrac.modeling.problem import Problem
+from signofrac.results.saving import check_writable, save_text
 from signofrac.search.nodes import Node
 
 _SUFFIXES = (".json", ".dot", ".gv")

@@ -15,13 +15,13 @@ from signofrac._solver_log import solve_with_log
 from signofrac.cli import flags, output
 from signofrac.formats.nl.reader import NlFile
 from signofrac.formats.nl.solution import FAILURE, result_code, solution_text
-from signofrac.formats.saving import save_text
 from signofrac.formats.translating import located
 from signofrac.modeling.errors import ModelError
 from signofrac.modeling.messages import counted, suggestion
 from signofrac.modeling.model import Model
 from signofrac.modeling.options import Options
 from signofrac.results.result import Result
+from signofrac.results.saving import save_text
 
 OPTIONS_VARIABLE = "signofrac_options"
 

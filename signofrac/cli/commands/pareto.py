@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 
 from signofrac.cli import files, flags, output, running
 from signofrac.cli.progress import can_redraw
-from signofrac.formats.saving import save_text
 from signofrac.modeling.options import Options
 from signofrac.results.progress import Progress
+from signofrac.results.saving import save_text
 from signofrac.solving.jobs import job
 from signofrac.tradeoff.pareto.front import Front
 from signofrac.tradeoff.pareto.search import DEFAULT_POINTS, Target, trace

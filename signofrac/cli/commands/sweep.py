@@ -16,9 +16,9 @@ from signofrac.analysis.rewriting import variant
 from signofrac.analysis.sweeps.report import Sweep
 from signofrac.analysis.sweeps.sweep import MOST_POINTS, sweep
 from signofrac.cli import files, flags, running
-from signofrac.formats.saving import save_text
 from signofrac.modeling.errors import ModelError
 from signofrac.modeling.model import Model
+from signofrac.results.saving import save_text
 from signofrac.solving.jobs import job, solve_within
 
 

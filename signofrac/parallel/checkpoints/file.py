@@ -13,8 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from signofrac.formats.saving import save_text
 from signofrac.modeling.errors import ModelError
+from signofrac.results.saving import save_text
 
 FORMAT, VERSION = "signofrac checkpoint", 2
 

@@ -15,7 +15,6 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from signofrac.formats.saving import check_writable
 from signofrac.modeling.errors import ModelError
 from signofrac.modeling.model import Model
 from signofrac.modeling.options import Options
@@ -24,6 +23,7 @@ from signofrac.parallel.checkpoints.file import Key, SavedJob, SavedSolve
 from signofrac.parallel.checkpoints.frontier import converted, frontier_of, restore
 from signofrac.parallel.coordinator import Coordinator
 from signofrac.parallel.fingerprints import model_fingerprint, problem_fingerprint
+from signofrac.results.saving import check_writable
 from signofrac.search.incumbent import Incumbent
 from signofrac.search.monitor import Monitor
 from signofrac.search.outcome import Outcome
