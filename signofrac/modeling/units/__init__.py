@@ -6,16 +6,19 @@ A model is solved in plain numbers: each variable, parameter, constraint and obj
 from __future__ import annotations
 
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
+
+from signofrac.modeling.units.definitions import Definition, Powers, definitions_of, powers_of, unit_from
 
 
 class Units(str):
     """Its text is the short form, such as `kg/m^3`."""
 
     _unit: Any = None
+    _meaning: tuple[Powers, tuple[Definition, ...]] | None = None
 
     @classmethod
     def of(cls, unit: Any) -> Units:
@@ -23,13 +26,26 @@ class Units(str):
         units._unit = unit
         return units
 
+    @classmethod
+    def restored(cls, text: str, meaning: tuple[Powers, tuple[Definition, ...]] | None) -> Units:
+        units = cls(text)
+        units._meaning = meaning
+        return units
+
+    @property
+    def meaning(self) -> tuple[Powers, tuple[Definition, ...]] | None:
+        """Its factors and what defines them, which is what is stored. Older pickles have only the text."""
+        if self._meaning is None and self._unit is not None:
+            self._meaning = powers_of(self._unit), definitions_of(self._unit)
+        return self._meaning
+
     @property
     def unit(self) -> Any:
-        """The Pint unit. After pickling, it is that of Pint's application registry."""
+        """The Pint unit. Once stored, it is in Pint's application registry, if that knows it."""
         if self._unit is None:
             from signofrac.modeling.units.dimensions import parse
 
-            self._unit = parse(str(self), "the units")
+            self._unit = unit_from(*self._meaning) if self._meaning else parse(str(self), "the units")
         return self._unit
 
     def quantity(self, value: Any) -> Any:
@@ -44,10 +60,18 @@ class Units(str):
         return magnitude_in(value, self.unit, what)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Units, (str(self),)
+        return Units, (str(self),), {"_meaning": self.meaning}
 
     def __deepcopy__(self, memo: object) -> Units:
         return self
+
+
+def share_registry(restored: Iterable[Units]) -> None:
+    """Let each know the definitions of all, so that their quantities can be combined."""
+    pairs = [(units, units._meaning) for units in restored if units._unit is None and units._meaning]
+    definitions = tuple(dict.fromkeys(d for own in {id(m[1]): m[1] for _, m in pairs}.values() for d in own))
+    for units, (powers, _) in pairs:
+        units._meaning = powers, definitions
 
 
 class UnitsOfResult(NamedTuple):
