@@ -26,7 +26,6 @@ from signofrac.modeling.expression import (
 )
 from signofrac.modeling.functions import call
 from signofrac.modeling.messages import listed
-from signofrac.modeling.variable import Variable
 
 Build = Callable[..., Operand]
 CALLS: dict[str, Build] = {name: partial(call, function) for name, function in FUNCTIONS.items()}
@@ -70,7 +69,7 @@ def divide(numerator: Operand, denominator: Operand) -> Operand:
 def power(base: Operand, exponent: Operand, *, is_positive: bool = False) -> Operand:
     """Both may vary only if the base is positive, which the caller may know better than its bounds tell."""
     both_vary = all(isinstance(part, Expression) and part.varies for part in (base, exponent))
-    if both_vary and (is_positive or _is_positive_variable(base)):
+    if both_vary and is_positive:
         return call(EXP, exponent * call(LOG, base))
     result = as_expression(base) ** exponent
     return result if isinstance(base, Expression) or isinstance(exponent, Expression) else number(result)
@@ -113,9 +112,3 @@ class Translator:
                 stack.append((node, build, args))
                 stack.extend((arg, None, ()) for arg in reversed(args))
         return done[id(root)][1]
-
-
-def _is_positive_variable(base: Operand) -> bool:
-    if not isinstance(base, Variable):
-        return False
-    return base.positive or (not isinstance(base.lower, Expression) and base.range()[0] > 0)

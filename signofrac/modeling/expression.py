@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias
 
 from signofrac.functions import PRIMITIVES
 from signofrac.functions.base import Primitive
+from signofrac.functions.exponential.exp import EXP
+from signofrac.functions.exponential.log import LOG
 from signofrac.functions.piecewise.absolute import ABS
 from signofrac.modeling.errors import ModelError, Undefined
 from signofrac.modeling.units import has_units
@@ -328,12 +330,16 @@ def _scaled(expression: Expression, factor: float) -> Expression:
 
 
 def _power(base: Expression, exponent: Expression) -> Expression:
-    if exponent.varies and (base.varies or number(base) <= 0):
+    if not exponent.varies:
+        return Power(base, exponent)
+    from signofrac.modeling.evaluation.positivity import is_always_positive
+
+    if not is_always_positive(base):
         raise ModelError(
-            f"({base.brief()}) ** ({exponent.brief()}): a variable exponent needs a positive constant "
-            "base; for a positive variable base write exp(exponent * log(base))"
+            f"({base.brief()}) ** ({exponent.brief()}): a variable exponent needs a base that the bounds "
+            "keep above zero; to leave out the points where it is not, write exp(exponent * log(base))"
         )
-    return Power(base, exponent)
+    return Call(EXP, exponent * Call(LOG, base)) if base.varies else Power(base, exponent)
 
 
 def _compare(left: Expression, relation: str, right: Any) -> Constraint:

@@ -158,7 +158,7 @@ def add_unset_fixed(m):
         ),
         (
             lambda m: m.add_component("f", pyo.Objective(expr=(m.x - 2) ** m.x)),
-            "the objective f: .* positive constant base",
+            "the objective f: .* bounds keep above zero",
         ),
         (
             lambda m: m.add_component("row", pyo.Constraint(expr=pyo.inequality(m.x, m.x**2, 3))),
