@@ -210,6 +210,28 @@ def test_commands_run_in_order(read):
     assert model.variables["x[4]"].range() == (3, 3)
 
 
+@pytest.mark.parametrize(
+    ("text", "optimum"),
+    [
+        ("for {i in 1..5} { if i > 3 then break; let n := n + i; }", 6),
+        ("for {i in 1..5} { if i = 3 then { continue; } let n := n + i; }", 12),
+        ("for {i in 1..3} { repeat { let n := n + 1; if n mod 2 = 0 then break; } let n := n + 10; }", 36),
+        ("repeat { let n := n + 1; if n < 9 then continue; break; } until n = 4;", 4),
+        ("set T := 1..4; let n := card{T} + card {i in T: i > 1} + card(T);", 11),
+        ("let n := sum {i in 1..6: 2 <= i <= 4} i + sum {i in 1..6: 6 > i > 3} i;", 18),
+        ("let n := 1; solve; printf '%g', x > out.txt; close out.txt; remove out.txt; write gstub;", 1),
+        ("let n := 1; s.t. c {if n = 1}: x >= 2; d {if n = 2}: x >= 3;", 2),
+        ("param k {if n = 0} := 3; var y {if n = 0} >= k; c: x >= y; let x := sum {if n > 0} 1;", 0),
+        ("let n := 1; s.t. c := 1: x >= 2; d {i in 2..3} default i: x >= i;", 3),
+        ("let n := 1; var y {1..3} := 2; c: x >= sum {i in 1..3} y[i]; fix y;", 6),
+        ("let n := 1; close {i in 1..2}: x >= i; break 'alias': x >= 0; var card >= 3; write: x >= card;", 3),
+    ],
+)
+def test_idioms(read, text, optimum):
+    model = read(f"param n default 0; var x >= 1, <= 9; minimize f: n * x; {text}")
+    assert model.solve().objective == pytest.approx(optimum)
+
+
 def test_let_renews_what_depends_on_it_and_nothing_else(read):
     model = read("""
         param n default 1; set I := {1..n}; param c {i in I} := card(I) + i; var x {I}; param best;

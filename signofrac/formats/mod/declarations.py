@@ -79,7 +79,7 @@ class Declarations(dict[str, Entity]):
     def declare(self, statement: Node) -> Entity:
         if statement.type == "row":
             entity = Entity("row", statement.children[0])
-            entity.definition = statement.children[1:]
+            entity.definition = statement.children[2:]  # after the start of its dual
         else:
             keyword, head, *rest = statement.children
             entity = Entity(keyword.text, head)
@@ -88,7 +88,7 @@ class Declarations(dict[str, Entity]):
         if entity.name in self or entity.name == "Infinity":
             raise Fault(f"the name {entity.name} is declared twice", entity.at)
         dummies: set[str] = set()
-        if entity.indexing is not None:
+        if entity.indexing is not None and entity.indexing.type != "guard":
             entity.arity = self._indexing_dimension(entity.indexing, dummies) or 1
         if statement.type == "entity":
             for attribute in rest:
@@ -135,6 +135,8 @@ class Declarations(dict[str, Entity]):
     def _indexing_dimension(self, indexing: Node, dummies: set[str]) -> int:
         """`dummies` gains the indices that `indexing` introduces."""
         total = 0
+        if indexing.type == "guard":
+            return total
         for pattern, members in items(indexing):
             if pattern:
                 fresh = [part.text for part in pattern if len(pattern) == 1 or self.is_dummy(part, dummies)]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from signofrac.formats.mod.data import read_data
@@ -13,7 +13,7 @@ from signofrac.formats.mod.evaluation.evaluator import Evaluator
 from signofrac.formats.mod.evaluation.machine import Scope
 from signofrac.formats.mod.limits import MAX_BLOCKS, Budget, require_within
 from signofrac.formats.mod.parameters import Parameters
-from signofrac.formats.mod.parsing.syntax import Fault, Node, placed, unsupported
+from signofrac.formats.mod.parsing.syntax import Fault, Node, placed, tokens, unsupported
 from signofrac.formats.mod.sets import Key
 from signofrac.modeling.errors import ModelError
 
@@ -43,7 +43,8 @@ class Script:
             elif self._has_effect(statement, 0):
                 if self._is_solved:
                     raise _after_solve()
-                self._command(statement, {})
+                if jump := self._command(statement, {}):
+                    raise Fault(f"`{jump}` stands outside any loop")
         except ModelError as error:
             raise placed(error, statement.at) from None
         except RecursionError:
@@ -116,7 +117,7 @@ class Script:
     def _has_effect(self, command: Any, depth: int) -> bool:
         """Whether a command can change the model."""
         require_within(depth, 2 * MAX_BLOCKS, "nested commands and blocks")
-        if command is None or command.type == "PASSED":
+        if command is None or command.type in ("PASSED", "jump"):
             return False
         if command.type == "SOLVE":
             raise unsupported("`solve` inside a loop or a branch", command.at)
@@ -140,34 +141,44 @@ class Script:
         effects = [self._has_effect(body, depth + 1) for body in bodies]
         return any(effects)
 
-    def _command(self, command: Any, scope: Scope) -> None:
+    def _command(self, command: Any, scope: Scope) -> str | None:
+        """Gives `break` or `continue` if one of them has ended it, for the loop around it."""
         if command is None or command.type == "PASSED":
-            return
+            return None
         try:
             self.budget.spend(_STEPS_PER_COMMAND)
+            if command.type == "jump":
+                return command.children[0].text
+            if command.type == "block":
+                return next(filter(None, (self._command(part, scope) for part in command.children)), None)
+            if command.type == "branch":
+                condition, then, otherwise = command.children
+                return self._command(then if self._holds(condition, scope) else otherwise, scope)
             if command.type in ("let", "fix"):
                 self._assign(command, scope)
-            elif command.type == "block":
-                for part in command.children:
-                    self._command(part, scope)
-            elif command.type == "branch":
-                condition, then, otherwise = command.children
-                self._command(then if self._holds(condition, scope) else otherwise, scope)
-            elif command.type == "for":
-                rows = self.numbers.expand(command.children[0], scope)
-                self._pin_what_was_read()
-                pace = self.budget.pace(len(rows))
-                for _, inner in rows:
-                    pace.next_round()
-                    self._command(command.children[1], inner)
             else:
-                before, body, after = command.children
-                while self._goes_on(before, scope):
-                    self._command(body, scope)
-                    if not self._goes_on(after, scope):
+                for inner in self._rounds(command, scope):
+                    if self._command(command.children[1], inner) == "break":
                         break
         except ModelError as error:
             raise placed(error, command.at) from None
+        return None
+
+    def _rounds(self, loop: Node, scope: Scope) -> Iterator[Scope]:
+        if loop.type == "for":
+            rows = self.numbers.expand(loop.children[0], scope)
+            self._pin_what_was_read()
+            can_end_early = any(token.type == "BREAK" for token in tokens(loop))
+            pace = self.budget.pace(0 if can_end_early else len(rows))
+            for _, inner in rows:
+                pace.next_round()
+                yield inner
+        else:
+            before, _, after = loop.children
+            while self._goes_on(before, scope):
+                yield scope
+                if not self._goes_on(after, scope):
+                    break
 
     def _holds(self, condition: Any, scope: Scope) -> bool:
         holds = self.numbers.truth(self.numbers.value(condition, scope))
@@ -182,22 +193,29 @@ class Script:
         indexing, reference, source = command.children
         numbers, entries = self.numbers, self.numbers.entries
         for _, inner in numbers.expand(indexing, scope):
-            entity, key = numbers.run(numbers.target(reference, inner))
+            entity, named = numbers.run(numbers.target(reference, inner))
             if entity.kind == "row" and command.type == "let":
                 return
             if entity.kind not in (("var",) if command.type == "fix" else ("set", "param", "var")):
                 raise Fault(f"`{command.type}` cannot change {entity.name}", reference.at)
             entity.require_assignable(reference.at)
-            if len(key) != entity.arity:
-                raise Fault(f"{entity.name} takes {entity.arity} subscript(s), not {len(key)}", reference.at)
-            if command.type == "fix":
-                entity.fixed[key] = reference.at
-            value = numbers.run(entries.find(entity, key)) if source is None else numbers.value(source, inner)
-            entity.given[key], entity.given_at[key] = entries.checked(entity, key, value), reference.at
-            if entity.kind != "var" or entity.fixed:
-                self._pin_what_was_read()
-                entries.just_assigned.add((entity, key))
-            entries.forget(entity)
+            keys = [named]
+            if command.type == "fix" and not named:  # all its entries
+                keys = [key for key, _ in numbers.expand(entity.indexing, {})]
+            elif len(named) != entity.arity:
+                raise Fault(
+                    f"{entity.name} takes {entity.arity} subscript(s), not {len(named)}", reference.at
+                )
+            given = None if source is None else numbers.value(source, inner)
+            for key in keys:
+                if command.type == "fix":
+                    entity.fixed[key] = reference.at
+                value = numbers.run(entries.find(entity, key)) if given is None else given
+                entity.given[key], entity.given_at[key] = entries.checked(entity, key, value), reference.at
+                if entity.kind != "var" or entity.fixed:
+                    self._pin_what_was_read()
+                    entries.just_assigned.add((entity, key))
+                entries.forget(entity)
         entries.just_assigned.clear()
 
     def _pin_what_was_read(self) -> None:

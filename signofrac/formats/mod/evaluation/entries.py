@@ -119,7 +119,7 @@ class ModelEntries(Entries):
 
     def is_free_scalar(self, entity: Entity) -> bool:
         """Whether this is a scalar parameter with a value of its own, not one computed from others."""
-        if entity.kind != "param" or entity.arity or "symbolic" in entity.flags:
+        if entity.kind != "param" or entity.indexing or "symbolic" in entity.flags:
             return False
         if entity.replaced or entity.given or entity.given_default is not None:
             return True

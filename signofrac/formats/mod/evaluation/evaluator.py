@@ -47,9 +47,11 @@ class Evaluator(Machine, Generic[_Entries]):
             "tuple": self._tuple,
             "indexing": self._indexing,
             "filtered": self._indexing,
+            "guard": self._indexing,
             "range": self._range,
             "combined": self._combined,
             "comparison": self._comparison,
+            "chain": self._chain,
             "either": self._logic,
             "both": self._logic,
             "denial": self._logic,
@@ -231,6 +233,13 @@ class Evaluator(Machine, Generic[_Entries]):
         left, *words, right = node.children
         sides = (yield left, scope), (yield right, scope)
         return self.relate(sides[0], words[-1].text, sides[1]) != (words[0].text == "not")
+
+    def _chain(self, node: Node, scope: Scope) -> Steps:
+        first, second = (sign.text for sign in node.children[1::2])
+        if first[0] != second[0] or not {first, second} <= {"<", "<=", ">", ">="}:
+            raise Fault("a condition with two sides is written low <= ... <= high")
+        low, middle, high = yield from self._values(node.children[::2], scope)
+        return self.relate(low, first, middle) and self.relate(middle, second, high)
 
     def relate(self, left: Any, relation: str, right: Any) -> bool:
         if relation == "in":

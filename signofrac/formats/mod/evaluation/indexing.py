@@ -38,6 +38,8 @@ class Indexer:
         rows: list[tuple[Key, Scope]] = [((), scope)]
         if indexing is None:
             return rows
+        if indexing.type == "guard":  # {if condition} has one empty member, or none
+            return rows if self._machine.truth((yield indexing.children[0], scope)) else []
         machine, shape = self._machine, self._shape(indexing)
         if not shape.items:
             return []
@@ -69,8 +71,8 @@ class Indexer:
     def bind(self, indexing: Node | None, key: Key) -> Steps:
         """The scope for one entry of a declaration, or None if it has no such entry. Nothing is expanded."""
         scope: Scope = {}
-        if indexing is None:
-            return scope
+        if indexing is None or indexing.type == "guard":
+            return scope if (yield from self.expand(indexing, scope)) else None
         machine, shape = self._machine, self._shape(indexing)
         factors = self.factors.setdefault(indexing, []) if shape.is_product else []
         rest = key

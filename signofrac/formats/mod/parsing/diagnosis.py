@@ -12,9 +12,8 @@ DECIMAL_COMMA = "this looks like a decimal comma: write decimals with a point"
 
 _STATEMENTS = ["var", "param", "set", "minimize", "maximize", "subject to", "let", "fix", "data", "solve"]
 _OTHER_STATEMENTS = (
-    "arc break call cd close commands continue delete drop environ function include load node objective "
-    "problem purge read redeclare reload remove restore shell solexpand solution suffix table unfix unload "
-    "update write xref"
+    "arc call cd commands delete drop environ function include load node objective problem purge read "
+    "redeclare reload restore shell solexpand solution suffix table unfix unload update"
 )
 _OTHER_WORDS = (
     "alldiff atleast atmost circular coeff complements contains count cover exactly logical numberof obj "
@@ -31,6 +30,8 @@ def explain(
     start = token.at - base
     if first.type == "NAME" and first.text in _OTHER_STATEMENTS.split():
         return unsupported(f"the statement `{first.text}`", first.at)
+    if previous.type in ("BREAK", "CONTINUE", "FOR", "REPEAT") and token.type in ("NAME", "NUMBER"):
+        return unsupported(f"`{previous.text}` with the name or the level of a loop", previous.at)
     if token.text == "<<":
         return unsupported("a piecewise-linear term, `<<...>>`,", token.at)
     if token.text in _OTHER_WORDS.split() and not re.match(r"\w+\s*:", text[start : start + 80]):

@@ -29,8 +29,12 @@ _SYNONYMS = {"≤": "<=", "≥": ">=", "≠": "!="}
 _BRACKETS = {"(": 1, "[": 1, "{": 1, ")": -1, "]": -1, "}": -1}
 _DECLARING = {"param", "set", "var"}
 _PASSED = {"option", "options", "display", "_display", "csvdisplay", "print", "printf", "expand", "show"}
+_PASSED |= {"close", "remove", "write", "xref"}
 _MODES = {"data", "model", "reset", "solve", "end", "quit", "exit"}
 _LABEL = re.compile(r"\s*:(?!=)")
+# These take no indexing, so before one they are the name of a constraint.
+_UNINDEXED = {"break", "close", "continue", "remove", "write", "xref"}
+_INDEXED_LABEL = re.compile(rf"(?:\s|{COMMENT})*+(?:{STRING})?\s*[:{{]")
 # Patterns that many files do not need, left to `re` to compile when they do.
 _COMMAND_PART = rf"""{COMMENT}|'[^']*'|"[^"]*"|[;'"]|/\*"""
 _DECIMAL_COMMAS = r"\{\s*-?[0-9]+,[0-9]+(?:,\s+-?[0-9]+(?:,[0-9]+)?)+\s*\}"
@@ -121,7 +125,8 @@ class _Scanner:
         if is_first:
             self._in_data = False  # as in AMPL, any other statement ends the data
         if word in self._terminals or word in _PASSED or word in _MODES:
-            is_label = word != "check" and _LABEL.match(self._text, self._position)
+            label = _INDEXED_LABEL if word in _UNINDEXED else _LABEL
+            is_label = word != "check" and label.match(self._text, self._position)
             is_own = word in self._declared and not is_first and self._accepts("NAME")
             if not (is_label or is_own):
                 self._classify_keyword(token)
