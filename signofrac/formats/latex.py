@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 
+from signofrac.formats.sharing import expressions_of, parts_of, worth_naming
 from signofrac.modeling.constraint import Constraint
 from signofrac.modeling.expression import (
     Call,
@@ -44,15 +45,21 @@ _ESCAPES = str.maketrans(
         "|": r"\textbar{}",
     }
 )
+_LARGEST_REPEATED = 30  # nodes; a larger shared expression is set once, under a name
 
 
 def to_latex(item: Model | Constraint | Operand) -> str:
     """A model, a constraint or an expression as LaTeX for math mode. It needs `amsmath` and `amssymb`."""
     if isinstance(item, Model):
-        return _model(item)
+        return _Setter(expressions_of(item)).model(item)
     if isinstance(item, Constraint):
-        return _constraint(item)
-    return "".join(words(as_expression(item), _spell, r"\left(", r"\right)"))
+        setter = _Setter(parts_of(item))
+        formula = setter.constraint(item)
+    else:
+        setter = _Setter([expression := as_expression(item)])
+        formula = setter.formula(expression)
+    definitions = setter.definitions()
+    return _aligned([("", formula, ""), *_led("where", definitions)]) if definitions else formula
 
 
 def escaped(text: str) -> str:
@@ -60,18 +67,70 @@ def escaped(text: str) -> str:
     return text.translate(_ESCAPES)
 
 
-def _model(model: Model) -> str:
-    lines = [
-        (f"{objective.sense}imize", to_latex(objective.expression), name)
-        for name, objective in model.objectives.items()
-    ]
-    for k, (name, row) in enumerate(model.constraints.items()):
-        lines.append(("" if k else "subject to", _constraint(row), name))
-    facts = [_domain(variable) for variable in model.variables.values()]
-    facts += [
-        f"{symbol_of(name)} = {_number(parameter.value)}" for name, parameter in model.parameters.items()
-    ]
-    lines += [("" if k else "where", fact, "") for k, fact in enumerate(facts)]
+class _Setter:
+    def __init__(self, roots: list[Expression]) -> None:
+        self._parts = worth_naming(roots, _LARGEST_REPEATED)
+        self._names = {id(part): rf"\xi_{{{k}}}" for k, part in enumerate(self._parts, 1)}
+
+    def formula(self, item: Operand, defining: bool = False) -> str:
+        def spell(node: Expression) -> Spelling:
+            is_named = id(node) in self._names and not (defining and node is item)
+            return ([self._names[id(node)]], ATOM) if is_named else _spell(node)
+
+        return "".join(words(as_expression(item), spell, r"\left(", r"\right)"))
+
+    def definitions(self) -> list[str]:
+        return [f"{self._names[id(part)]} = {self.formula(part, defining=True)}" for part in self._parts]
+
+    def model(self, model: Model) -> str:
+        lines = [
+            (f"{objective.sense}imize", self.formula(objective.expression), name)
+            for name, objective in model.objectives.items()
+        ]
+        for k, (name, row) in enumerate(model.constraints.items()):
+            lines.append(("" if k else "subject to", self.constraint(row), name))
+        facts = [*self.definitions(), *map(self._domain, model.variables.values())]
+        facts += [f"{symbol_of(name)} = {_number(p.value)}" for name, p in model.parameters.items()]
+        return _aligned(lines + _led("where", facts))
+
+    def constraint(self, row: Constraint) -> str:
+        body = self.formula(row.body)
+        if row.is_equality:
+            return f"{body} = {self.formula(row.upper)}"
+        lower, upper = self._side(row.lower), self._side(row.upper)
+        if lower and upper:
+            return rf"{lower} \le {body} \le {upper}"
+        if lower:
+            return rf"{body} \ge {lower}"
+        return rf"{body} \le {upper}" if upper else rf"{body} \in \mathbb{{R}}"
+
+    def _side(self, side: Operand) -> str | None:
+        return self.formula(side) if isinstance(side, Expression) or math.isfinite(side) else None
+
+    def _domain(self, variable: Variable) -> str:
+        name, lower, upper = symbol_of(variable.name), self._side(variable.lower), self._side(variable.upper)
+        bounds = self.constraint(Constraint(variable.lower, variable, variable.upper))
+        if variable.positive:
+            if isinstance(variable.lower, Expression) or variable.lower > 0:
+                return rf"{bounds}, \quad {name} > 0"
+            return rf"0 < {name} \le {upper}" if upper else f"{name} > 0"
+        parts = []
+        if variable.kind == "integer":
+            parts.append(rf"{name} \in \mathbb{{Z}}")
+        elif variable.is_discrete:
+            parts.append(rf"{name} \in \{{{', '.join(map(_number, variable.values or (0, 1)))}\}}")
+        implied = [("0", "1")] if variable.kind == "binary" else []
+        if not parts or (lower, upper) not in [(None, None), *implied]:
+            parts.insert(0, bounds)
+        return r", \quad ".join(parts)
+
+
+def _led(lead: str, formulas: list[str]) -> list[tuple[str, str, str]]:
+    return [("" if k else lead, formula, "") for k, formula in enumerate(formulas)]
+
+
+def _aligned(lines: list[tuple[str, str, str]]) -> str:
+    """Each line is its leading words, a formula and a name."""
     body = " \\\\\n".join(
         (rf"\text{{{lead}}} \quad " if lead else "")
         + f"& {formula}"
@@ -79,44 +138,6 @@ def _model(model: Model) -> str:
         for lead, formula, name in lines
     )
     return f"\\begin{{aligned}}\n{body}\n\\end{{aligned}}"
-
-
-def _constraint(row: Constraint) -> str:
-    body = to_latex(row.body)
-    if row.is_equality:
-        return f"{body} = {to_latex(row.upper)}"
-    lower, upper = _side(row.lower), _side(row.upper)
-    if lower and upper:
-        return rf"{lower} \le {body} \le {upper}"
-    if lower:
-        return rf"{body} \ge {lower}"
-    return rf"{body} \le {upper}" if upper else rf"{body} \in \mathbb{{R}}"
-
-
-def _side(side: Operand) -> str | None:
-    return to_latex(side) if isinstance(side, Expression) or math.isfinite(side) else None
-
-
-def _domain(variable: Variable) -> str:
-    name = symbol_of(variable.name)
-    if variable.positive:
-        return _positive_domain(variable)
-    parts = []
-    if variable.kind == "integer":
-        parts.append(rf"{name} \in \mathbb{{Z}}")
-    elif variable.is_discrete:
-        parts.append(rf"{name} \in \{{{', '.join(map(_number, variable.values or (0, 1)))}\}}")
-    implied = [("0", "1")] if variable.kind == "binary" else []
-    if not parts or (_side(variable.lower), _side(variable.upper)) not in [(None, None), *implied]:
-        parts.insert(0, _constraint(Constraint(variable.lower, variable, variable.upper)))
-    return r", \quad ".join(parts)
-
-
-def _positive_domain(variable: Variable) -> str:
-    name, upper = symbol_of(variable.name), _side(variable.upper)
-    if isinstance(variable.lower, Expression) or variable.lower > 0:
-        return rf"{_constraint(Constraint(variable.lower, variable, variable.upper))}, \quad {name} > 0"
-    return rf"0 < {name} \le {upper}" if upper else f"{name} > 0"
 
 
 def symbol_of(name: str) -> str:

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 import signofrac as sf
@@ -47,3 +49,16 @@ def test_a_model():
         r"& \text{cap} = 4",
         r"\end{aligned}",
     ]
+
+
+def test_what_is_shared_is_set_once():
+    model = sf.Model()
+    term = model.continuous("x", 1, 2)
+    for _ in range(40):
+        term = sf.sqrt(term * term + term)
+    model.minimize(term)
+    for item in (term, term <= 3, model):
+        text = sf.to_latex(item)
+        assert len(text) < 10_000
+        assert r"\text{where} \quad & \xi_{1} = \sqrt{" in text
+        assert set(re.findall(r"\\xi_{\d+}", text)) == set(re.findall(r"(\\xi_{\d+}) =", text))

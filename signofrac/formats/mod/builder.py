@@ -15,9 +15,10 @@ from signofrac.formats.mod.limits import MAX_ENTRIES, require_within
 from signofrac.formats.mod.parsing.syntax import Fault, placed
 from signofrac.formats.mod.script import Script
 from signofrac.formats.mod.sets import Key, Members, Range, entry_name, require_size
+from signofrac.formats.sharing import expressions_of
 from signofrac.modeling.constraint import Constraint, between, compare
 from signofrac.modeling.errors import ModelError
-from signofrac.modeling.expression import Expression, Operand, postorder
+from signofrac.modeling.expression import Operand, postorder
 from signofrac.modeling.model import Model
 from signofrac.modeling.variable import Kind, Parameter, Variable
 
@@ -52,14 +53,7 @@ class _Builder:
         pinned = {id(p) for p in self._made_parameters if p.name in self._script.parameters.pinned}
         if not pinned:
             return False
-        parts: list[Operand] = [objective.expression for objective in self.model.objectives.values()]
-        parts += [
-            part for row in self.model.constraints.values() for part in (row.lower, row.body, row.upper)
-        ]
-        parts += [
-            end for variable in self.model.variables.values() for end in (variable.lower, variable.upper)
-        ]
-        return any(id(node) in pinned for node in postorder(p for p in parts if isinstance(p, Expression)))
+        return any(id(node) in pinned for node in postorder(expressions_of(self.model)))
 
     def _each(self, entity: Entity) -> Iterator[tuple[str, Key, Scope]]:
         """The name, key and scope of each entry."""

@@ -7,6 +7,7 @@ import re
 from collections import Counter
 
 from signofrac.formats.mod.declarations import NAME_ALIAS, POSITIVE
+from signofrac.formats.sharing import expressions_of, worth_naming
 from signofrac.formats.text import plain
 from signofrac.functions import PRIMITIVES
 from signofrac.modeling.constraint import Constraint
@@ -24,7 +25,6 @@ _TAKEN = (
     "subject suffix sum symbolic symdiff table then to union until var while within"
 )
 _LARGEST_REPEATED = 12  # nodes; a larger shared expression is written once, under a name
-_DEEPEST = 200
 
 
 def mod_text(model: Model) -> str:
@@ -41,11 +41,7 @@ class _Writer:
 
     def statements(self) -> list[str]:
         model = self._model
-        limits = [end for variable in model.variables.values() for end in (variable.lower, variable.upper)]
-        limits += [side for row in model.constraints.values() for side in _sides(row)]
-        bodies = [objective.expression for objective in model.objectives.values()]
-        bodies += [row.body for row in model.constraints.values()]
-        roots = [part for part in (*limits, *bodies) if isinstance(part, Expression)]
+        roots = expressions_of(model)
         nodes = list(postorder(roots))
         own = set(map(id, model.variables.values()))
         for node in nodes:
@@ -54,7 +50,7 @@ class _Writer:
         parameters = dict.fromkeys(
             [*model.parameters.values(), *(n for n in nodes if isinstance(n, Parameter))]
         )
-        parts = _worth_naming(nodes, roots)
+        parts = worth_naming(roots, _LARGEST_REPEATED)
         return [
             *(f"param {self._head(p.name, p)} := {number_text(p.value)}" for p in parameters),
             *(self._definition("param", part) for part in parts if not part.varies),
@@ -123,10 +119,6 @@ class _Writer:
         return number_text(part).replace("inf", "Infinity")
 
 
-def _sides(row: Constraint) -> tuple[Operand, ...]:
-    return (row.upper,) if row.is_equality else (row.lower, row.upper)
-
-
 def _is_kept(character: str) -> bool:
     """Whether reading leaves a character as it is, whatever stands before it."""
     if character.isascii():
@@ -135,19 +127,3 @@ def _is_kept(character: str) -> bool:
 
     is_joining = unicodedata.category(character).startswith("M") or "\u1100" <= character <= "\u11ff"
     return not is_joining and plain(unicodedata.normalize("NFC", character)) == character
-
-
-def _worth_naming(nodes: list[Expression], roots: list[Expression]) -> list[Expression]:
-    """The subexpressions to write as definitions, so that the text grows with the graph and stays shallow."""
-    uses = Counter(id(arg) for node in nodes for arg in node.args) + Counter(map(id, roots))
-    sizes: dict[int, int] = {}
-    depths: dict[int, int] = {}
-    named = []
-    for node in nodes:
-        size = 1 + sum(sizes[id(arg)] for arg in node.args)
-        depth = 1 + max((depths[id(arg)] for arg in node.args), default=0)
-        if depth > _DEEPEST or (size > _LARGEST_REPEATED and uses[id(node)] > 1):
-            named.append(node)
-            size = depth = 1
-        sizes[id(node)], depths[id(node)] = size, depth
-    return named

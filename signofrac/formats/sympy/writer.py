@@ -22,6 +22,8 @@ from signofrac.modeling.expression import (
 from signofrac.modeling.model import Model
 from signofrac.modeling.variable import Parameter, Variable
 
+_LONGEST_SPLICED = 30
+
 
 def to_sympy(item: Model | Constraint | Operand) -> Any:
     """An expression or a constraint in SymPy; for a model, a dict of the keywords of `from_sympy`.
@@ -95,8 +97,9 @@ def _node(node: Expression, args: list[Any]) -> Any:
 
 
 def _product(*factors: Any) -> Any:
-    flat = [part for factor in factors for part in sympy.Mul.make_args(factor) if part is not sympy.S.One]
-    return sympy.Mul(*flat, evaluate=False)
+    """Flat, unless a factor is long: repeated squaring would double its length each time."""
+    parts = [(f,) if len(f.args) > _LONGEST_SPLICED else sympy.Mul.make_args(f) for f in factors]
+    return sympy.Mul(*(part for some in parts for part in some if part is not sympy.S.One), evaluate=False)
 
 
 def _symbol(variable: Variable) -> Any:
