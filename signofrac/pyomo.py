@@ -34,6 +34,7 @@ except ImportError as error:
 
 from signofrac import __version__
 from signofrac._solver_log import solve_with_log
+from signofrac.formats.nl.keywords import Settings, pairs_in
 from signofrac.formats.pyomo.reader import Conversion, convert_for_solving, from_pyomo
 from signofrac.formats.pyomo.writer import to_pyomo
 from signofrac.results.result import Result
@@ -46,6 +47,11 @@ _CONDITIONS = {
     "unbounded": TerminationCondition.unbounded,
     "unproven": TerminationCondition.unknown,
 }
+# What scripts tell Pyomo about the executable and its files, of which there are none in process.
+_ON_FILES = (
+    "executable validate solver_io keepfiles solnfile io_options file_determinism skip_trivial_constraints "
+    "export_nonlinear_variables export_defined_variables linear_presolve scale_model row_order column_order"
+)
 
 
 class Solver(SolverBase):  # type: ignore[misc]
@@ -68,10 +74,14 @@ class Solver(SolverBase):  # type: ignore[misc]
             for stream in config.tee:
                 print(text, file=stream, flush=True)
 
+        settings = _settings(config)
         with _timing(timer, "convert"):
             conversion = convert_for_solving(model)
+        settings.keep_objective(conversion.model)
         with _timing(timer, "optimize"):
-            result = solve_with_log(conversion.model, _options(config), log if config.tee else None)
+            result = solve_with_log(
+                conversion.model, settings.options, log if config.tee and settings.wants_log else None
+            )
         StaleFlagManager.mark_all_as_stale()
 
         results = _results(result, conversion)
@@ -94,11 +104,23 @@ class Solver(SolverBase):  # type: ignore[misc]
 class ClassicSolver(LegacySolverWrapper, Solver):  # type: ignore[misc]
     """What `pyomo.environ.SolverFactory` gives, with the habits that scripts for classic solvers rely on."""
 
+    def __init__(self, **keywords: Any) -> None:
+        super().__init__(**_without_files(keywords))
+
+    def set_options(self, options: Any) -> None:
+        if isinstance(options, str):
+            self.options.update(dict(pairs_in(options)))
+        else:
+            super().set_options(options)
+
     def solve(
         self, model: Any, *, warmstart: bool = True, logfile: str | None = None, **keywords: Any
     ) -> Any:
         """Initial values are always used, and keywords hold for this call only."""
+        keywords = _without_files(keywords)
         keywords.pop("suffixes", None)  # the model's own suffixes say what to import
+        if text := keywords.pop("options_string", None):
+            keywords["options"] = {**(keywords.get("options") or {}), **dict(pairs_in(text))}
         saved = self.config.value()
         try:
             with open(logfile, "w", encoding="utf-8") if logfile else nullcontext(False) as log:
@@ -171,26 +193,21 @@ def _timing(timer: HierarchicalTimer, step: str) -> Iterator[None]:
         timer.stop(step)
 
 
-def _options(config: Any) -> dict[str, Any]:
+def _settings(config: Any) -> Settings:
     common = {
         "time_limit": config.time_limit,
         "gap": config.rel_gap,
         "abs_gap": config.abs_gap,
         "workers": config.threads or None,
     }
-    options = {name: value for name, value in common.items() if value is not None}
-    return options | {name: _typed(value) for name, value in config.solver_options.value().items()}
+    settings = Settings()
+    for name, value in [*common.items(), *config.solver_options.value().items()]:
+        settings.set(name, value)
+    return settings
 
 
-def _typed(option: Any) -> Any:
-    """Scripts for solvers that run as commands often give a number as text, or a count as 1e6."""
-    if not isinstance(option, str | float):
-        return option
-    try:
-        number = float(option)
-    except ValueError:
-        return option
-    return int(number) if number.is_integer() else number
+def _without_files(keywords: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in keywords.items() if name not in _ON_FILES.split()}
 
 
 def _results(result: Result, conversion: Conversion) -> Results:

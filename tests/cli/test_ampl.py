@@ -13,6 +13,7 @@ from signofrac.cli import main
 
 pyo = pytest.importorskip("pyomo.environ")
 
+from pyomo.common.tempfiles import TempfileManager  # noqa: E402
 from pyomo.contrib.solver.solvers.asl_sol_reader import parse_asl_sol_file  # noqa: E402
 
 from signofrac.pyomo import to_pyomo  # noqa: E402
@@ -74,18 +75,65 @@ def test_keywords_come_from_the_environment_then_the_command_line(m, monkeypatch
     ("word", "message"),
     [
         ("gaps=1", "there is no keyword gaps; did you mean gap?"),
-        ("gap", "gap: expected a number"),
+        ("gap", "gap must be a fraction from 0 to 1, not ''"),
         ("gap=2", "gap must be a fraction"),
+        ("weights={'o0': open('x')}", "weights must hold plain numbers and names"),
+        ("objno=first", "objno must be a whole number"),
         ("objno=2", "objno must be from 0 to 1"),
     ],
 )
 def test_an_error_is_one_line_and_replaces_an_old_answer(m, capsys, word, message):
     m.write("stub.nl")
     Path("stub.sol").write_text("an old answer")
-    sol = answer(word, code=2)
+    sol = answer(word)
     assert (sol.solve_code, sol.primals) == (500, [])
     (line,) = capsys.readouterr().err.splitlines()
     assert message in line and message in sol.message
+
+
+def test_only_pyomo_gets_an_exit_code_for_an_error_that_is_in_the_answer(m):
+    m.write("tmp.pyomo.nl")
+    assert main(["tmp.pyomo.nl", "-AMPL", "gaps=1"]) == 2
+
+
+def test_a_time_limit_is_told_in_the_words_that_jump_looks_for(m, monkeypatch):
+    m.write("stub.nl")
+    assert "time limit, no solution" in answer("time_limit=0").message
+    solved = signofrac.read("stub.nl").solve()
+    for limit in ("time", "node"):
+        result = dataclasses.replace(solved, status="limit", reason=f"the {limit} limit was reached")
+        monkeypatch.setattr(signofrac.Model, "solve", lambda model, result=result, **_: result)
+        assert ("time limit, feasible solution" in answer().message) == (limit == "time")
+
+
+@pytest.mark.parametrize(
+    ("given", "options"),
+    [
+        ({"mipgap": 1e-3, "TimeLim": 9, "threads": 1}, {"gap": 1e-3, "time_limit": 9, "workers": 1}),
+        ({"payoff": True, "abs_gap": None, "outlev": 0, "wantsol": 1}, {"payoff": True}),
+        ({"payoff": 1, "ranges": "cost=4,5"}, {"payoff": True, "ranges": {"cost": (4, 5)}}),
+        ({"ranges": {"cost": (4, 5), "n gap": (9, 1)}}, {"ranges": {"cost": (4, 5), "n gap": (9, 1)}}),
+        ({"order": ["n gap", "cost"]}, {"order": ["n gap", "cost"]}),
+        ({"checkpoint": "my run.json", "objno": 1}, {"checkpoint": "my run.json"}),
+    ],
+)
+def test_options_mean_the_same_by_both_of_pyomos_routes(m, monkeypatch, given, options):
+    calls, solve = [], signofrac.Model.solve
+
+    def record(model, progress=None, **keywords):
+        calls.append((keywords, len(model.objectives)))
+        return solve(model, time_limit=0)
+
+    monkeypatch.setattr(signofrac.Model, "solve", record)
+    m.size = pyo.Objective(expr=m.n, sense=pyo.maximize)
+    pyo.SolverFactory("signofrac").solve(m, options=given)
+    m.write("stub.nl")
+    client = pyo.SolverFactory("asl", options={"solver": "signofrac"} | given)
+    with TempfileManager:
+        command = client.create_command_line("signofrac", ["stub.nl"])
+    monkeypatch.setenv("signofrac_options", command.env["signofrac_options"])
+    assert main(command.cmd[1:]) == 0
+    assert calls == [(options, 1 if "objno" in given else 2)] * 2
 
 
 def test_files_that_cannot_be_read_or_written(m, capsys):

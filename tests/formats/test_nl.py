@@ -106,6 +106,14 @@ def test_names_come_from_the_files_beside_it(read, tmp_path):
         read(as_text())
 
 
+def test_the_header_of_before_1993(read):
+    header = "g3 0 0 0\n 2 0 1 0\n 0 0\n 0 0\n 0 0\n 0 0\n 0 1\n 0 2\n 0 0\n 0 0 0 0 0\n"
+    text = header + "O0 0\nn0\nb\n0 2 5\n0 0.5 4\nk1\n0\nG0 2\n0 3\n1 1\n"
+    assert read(text).solve().x == {"v0": 2, "v1": 1}
+    with pytest.raises(signofrac.ModelError, match="lacks the count"):
+        read(text.replace(" 0 1\n", " 0 0 1 0 0\n"))
+
+
 def one_objective(formula):
     header = "g3 1 1 0\n2 0 1 0 0\n0 1\n0 0\n0 2 0\n0 0 0 1\n0 0 0 0 0\n0 0\n0 0\n0 0 0 0 0\n"
     return header + "O0 0\n" + "\n".join(formula.split()) + "\nb\n2 1\n3\n"

@@ -145,6 +145,25 @@ def add_unset_fixed(m):
     m.row = pyo.Constraint(expr=m.x * m.y <= 1)
 
 
+def add_fixed_outside(m):
+    m.row = pyo.Constraint(expr=m.x <= 9)
+    m.x.fix(5, skip_validation=True)
+
+
+def add_complementarity(m):
+    from pyomo.mpec import Complementarity, complements
+
+    m.y = pyo.Var()
+    m.pair = Complementarity(expr=complements(m.y >= 0, m.x + m.y >= 2))
+    pyo.TransformationFactory("mpec.nl").apply_to(m)
+
+
+def add_priorities(m):
+    m.f, m.g = pyo.Objective(expr=m.x), pyo.Objective(expr=-m.x)
+    m.objpriority = pyo.Suffix(direction=pyo.Suffix.EXPORT)
+    m.objpriority[m.f] = 2
+
+
 @pytest.mark.parametrize(
     ("spoil", "message"),
     [
@@ -172,6 +191,10 @@ def add_unset_fixed(m):
         (lambda m: m.add_component("s", pyo.SOSConstraint(var=m.x, sos=1)), "the SOSConstraint s is not"),
         (add_disjunction, "the Disjunct.* either"),
         (add_derivative, "the DerivativeVar slope"),
+        (lambda m: m.deactivate(), "the block unknown is deactivated"),
+        (add_fixed_outside, "x is fixed at 5, outside its bounds 1 and 4"),
+        (add_complementarity, r"pair\.c: complementarity"),
+        (add_priorities, "the suffix objpriority .* keyword order"),
         (add_unset_fixed, "the constraint row: y has no value"),
     ],
 )

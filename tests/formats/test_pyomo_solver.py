@@ -87,8 +87,28 @@ def test_settings_reach_the_solve_and_hold_for_one_call(m, calls):
         {"time_limit": 40, "gap": 0.03, "node_order": "best", "node_limit": 900},
         {"gap": 0.02, "node_order": "best"},
     ]
-    with pytest.raises(signofrac.ModelError, match="no option timelimit; did you mean time_limit"):
-        classic.solve(m, options={"timelimit": 5})
+    with pytest.raises(signofrac.ModelError, match="no keyword timelimits; did you mean time_limit"):
+        classic.solve(m, options={"timelimits": 5})
+
+
+def test_a_script_for_the_executable_runs_in_process(m, calls):
+    solver = pyo.SolverFactory("signofrac", executable="signofrac", solver_io="nl")
+    solver.set_options("mipgap=0.01 node_order=best")
+    solver.solve(m, options={"gap": 0.5}, options_string="gap=1e-3 timelim=9", keepfiles=True, io_options={})
+    assert calls == [{"gap": 1e-3, "node_order": "best", "time_limit": 9}]
+
+
+def test_the_last_solution_is_no_answer_to_a_changed_model():
+    m = pyo.ConcreteModel()
+    m.need = pyo.Param(mutable=True, initialize=1e-9)
+    m.b, m.h = pyo.Var(bounds=(0.001, 0.1)), pyo.Var(bounds=(0.001, 0.1))
+    m.mass = pyo.Objective(expr=3140 * m.b * m.h)
+    m.stiff = pyo.Constraint(expr=m.b * m.h**3 / 12 >= m.need)
+    m.shape = pyo.Constraint(expr=m.h <= 3 * m.b)
+    for need in (1e-9, 9e-7):
+        m.need = need
+        pyo.assert_optimal_termination(pyo.SolverFactory("signofrac").solve(m))
+        assert pyo.value(m.mass) == pytest.approx(3140 * math.sqrt(4 * need), rel=2e-4)
 
 
 def test_without_a_point_each_factory_keeps_its_habit(m, caplog):

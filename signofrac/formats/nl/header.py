@@ -53,11 +53,16 @@ def read_header(text: TextStream) -> Header:
     if any(complementarities):
         raise ModelError("complementarity constraints are not supported")
     _counts(text, 2, 2)  # network constraints, which are written like any others
-    in_rows, in_objectives, in_both = _counts(text, 3, 3)
+    # Files from before 1993 count no variables in both, and have no nonlinear integers.
+    in_rows, in_objectives, in_both = _counts(text, 2, 3, absent=-1)
     arithmetic = _counts(text, 2, 3)[2]
     if first.startswith(b"b") and arithmetic not in _BYTE_ORDERS:
         raise ModelError("the numbers of this binary file are not IEEE doubles; write it as text")
-    binaries, integers, integers_in_both, integers_in_rows, integers_in_objectives = _counts(text, 5, 5)
+    binaries, integers, integers_in_both, integers_in_rows, integers_in_objectives = _counts(
+        text, 2 if in_both < 0 else 5, 5
+    )
+    if in_both < 0 and (integers_in_both or integers_in_rows or integers_in_objectives):
+        raise ModelError("the header has nonlinear integers, but lacks the count that tells which they are")
     row_entries, objective_entries = _counts(text, 2, 2)
     _counts(text, 2, 2)  # the lengths of the longest names
     defined_variables = sum(_counts(text, 5, 5))
@@ -71,7 +76,7 @@ def read_header(text: TextStream) -> Header:
         objectives=objectives,
         defined_variables=defined_variables,
         nonlinear_rows=nonlinear_rows,
-        nonlinear=(in_rows, in_objectives, in_both),
+        nonlinear=(in_rows, in_objectives, max(in_both, 0)),
         nonlinear_integers=(integers_in_rows, integers_in_objectives, integers_in_both),
         linear_binaries=binaries,
         linear_integers=integers,
@@ -80,10 +85,10 @@ def read_header(text: TextStream) -> Header:
     )
 
 
-def _counts(text: TextStream, required: int, wanted: int) -> list[int]:
-    """The first `wanted` numbers of the next line. Those that a writer may leave out are zero."""
+def _counts(text: TextStream, required: int, wanted: int, absent: int = 0) -> list[int]:
+    """The first `wanted` numbers of the next line. Those that a writer may leave out are `absent`."""
     line = text.line()
     words = line.split()
     if len(words) < required or not all(word.isdigit() and len(word) < 19 for word in words):
         raise ModelError(f"expected at least {required} counts of the header, not {quoted(line)}")
-    return ([int(word) for word in words] + [0] * wanted)[:wanted]
+    return ([int(word) for word in words] + [absent] * wanted)[:wanted]

@@ -8,6 +8,7 @@ from typing import TypeAlias, TypeVar
 from signofrac.formats.nl.header import Header
 from signofrac.formats.nl.operators import NAMES, OPERATORS, PIECEWISE_LINEAR
 from signofrac.formats.nl.streams import Stream
+from signofrac.formats.suffixes import require_understood
 from signofrac.formats.translating import Build, unsupported
 from signofrac.modeling.errors import ModelError
 from signofrac.modeling.expression import finite
@@ -90,8 +91,8 @@ class Segments:
             kind, count, name = stream.fields("iis")
             values = [stream.record("id" if kind & 4 else "ii")[1] for _ in range(count)]
             # `sos`, in contrast, only marks sets that AMPL has also written out as constraints.
-            if name == "sosno" and any(values):
-                raise ModelError("special ordered sets (the suffix sosno) are not supported")
+            if any(values):
+                require_understood(name, self._header.objectives)
         else:
             raise ModelError(f"expected a segment, and none begins with {key!a}")
 

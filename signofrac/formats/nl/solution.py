@@ -21,6 +21,14 @@ def result_code(result: Result) -> int:
     return _UNFINISHED_CODES[result.status][result.objective is None]
 
 
+def outcome(result: Result) -> str:
+    """The start of the message. JuMP takes the point of a limit for feasible only after these very words."""
+    text = result.status + (f" ({result.reason})" if result.reason else "")
+    if result.status == "limit" and "time limit" in (result.reason or ""):
+        return f"{text}; time limit, {'no' if result.objective is None else 'feasible'} solution"
+    return text
+
+
 def solution_text(
     header: Header,
     message: str,

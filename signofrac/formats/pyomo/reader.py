@@ -13,8 +13,10 @@ from pyomo.common.collections import ComponentMap
 from pyomo.common.numeric_types import native_types
 from pyomo.core import expr as nodes
 from pyomo.core.expr.numeric_expr import MaxExpression, MinExpression
+from pyomo.repn.ampl import TOL
 from pyomo.repn.util import categorize_valid_components
 
+from signofrac.formats.suffixes import require_understood
 from signofrac.formats.translating import (
     CALLS,
     Build,
@@ -102,6 +104,8 @@ class _Reader(Translator):
         for constraint in self.block.component_data_objects(pyo.Constraint, active=True):
             name = self.conversion.row_names[constraint] = constraint.name
             with located(f"the constraint {name}"):
+                if hasattr(constraint, "_complementarity"):  # all that the transformation mpec.nl leaves
+                    raise ModelError("complementarity constraints are not supported")
                 try:
                     lower, body, upper = constraint.to_bounded_expression()
                 except ValueError as error:
@@ -135,6 +139,8 @@ class _Reader(Translator):
         if node.is_variable_type() and not node.fixed:
             return self._variable(node)
         value = checked(_value(node), f"the value of {node}")
+        if node.is_variable_type():
+            _require_within_bounds(node, value)
         if self.keeps_parameters and node.is_parameter_type() and id(node) not in self.spent:
             return self.model.parameter(self._unused_name(node), value)
         return value
@@ -196,6 +202,12 @@ def _require_algebraic(block: Any) -> None:
         raise ModelError(f"expected a Pyomo model or block, not {block!r:.60}")
     if not getattr(block, "is_constructed", lambda: True)():
         raise ModelError(f"the model {block.name} is abstract: call its create_instance() first")
+    if not block.active:
+        raise ModelError(f"the block {block.name} is deactivated: activate it first")
+    objectives = len([*block.component_data_objects(pyo.Objective, active=True)])
+    for suffix in block.component_objects(pyo.Suffix, active=True):
+        if suffix.export_enabled() and any(suffix.values()):
+            require_understood(suffix.local_name, objectives)
     _, others = categorize_valid_components(block, active=True, valid=_UNDERSTOOD)
     # Pyomo counts these as passive, though they mean nothing until they are discretised.
     for ctype in block.collect_ctypes(active=True):
@@ -206,6 +218,13 @@ def _require_algebraic(block: Any) -> None:
             f"the {ctype.__name__} {components[0].name} is not supported: deactivate it, or "
             "transform the model to variables and constraints first"
         )
+
+
+def _require_within_bounds(var: Any, value: float) -> None:
+    """With the tolerance of Pyomo's own writer, since the value often comes from another solver."""
+    lower, upper = var.bounds
+    if (lower is not None and value < lower - TOL) or (upper is not None and value > upper + TOL):
+        raise ModelError(f"{var.name} is fixed at {value:g}, outside its bounds {lower} and {upper}")
 
 
 def _kind_of_domain(domain: Any) -> tuple[Kind, list[float]]:
