@@ -6,16 +6,17 @@ from collections.abc import Callable, Iterable, Mapping
 from copy import copy
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, Unpack
 
 import numpy as np
 
-from signofrac.modeling.arrays import ExpressionArray
+from signofrac.modeling.arrays import ExpressionArray, as_objects, broadcast, entry_names
 from signofrac.modeling.constraint import Constraint
 from signofrac.modeling.errors import ModelError
 from signofrac.modeling.expression import Expression, Operand, as_expression
 from signofrac.modeling.messages import counted
-from signofrac.modeling.options import Options
+from signofrac.modeling.operand import is_array
+from signofrac.modeling.options import Keywords, Options
 from signofrac.modeling.units import Units, first_with_units, has_units
 from signofrac.modeling.variable import Kind, Parameter, Variable
 
@@ -44,7 +45,7 @@ class Objective:
 class Model:
     """Variables, parameters, constraints and objectives, each under its own name, in the order given.
 
-    With `shape`, the four methods that make variables return a NumPy array of them, named `x[0]`,
+    With `shape`, the methods that make variables and parameters return a NumPy array of them, named `x[0]`,
     `x[1]`, ...; bounds and starts then broadcast.
 
     With `units`, or with bounds or values that are quantities of Pint's, a variable or a parameter has
@@ -102,15 +103,15 @@ class Model:
             raise ModelError(f"the values of {name} must be a list of numbers, not {values!r:.60}")
         return self._declare(name, "choice", None, None, tuple(values), shape, start, units)
 
-    def parameter(self, name: str, value: Any, *, units: Any = None) -> Any:
-        """A named constant, whose `value` may change between solves."""
-        if units is not None or has_units(value):
+    def parameter(self, name: str, value: Any, *, shape: Shape = None, units: Any = None) -> Any:
+        """A named constant, or an array of them, whose `value` may change between solves."""
+        if units is not None or first_with_units(value) is not None:
             from signofrac.modeling.units.measured import declare
 
-            return declare(lambda plain: self.parameter(name, plain), name, units, {"the value": value})
-        self._check_names([name], self.variables, self.parameters)
-        self.parameters[name] = Parameter(name, value)
-        return self.parameters[name]
+            return declare(partial(self.parameter, name, shape=shape), name, units, {"the value": value})
+        if shape is None and (is_array(value) or isinstance(value, list | tuple | range)):
+            shape = as_objects(value).shape or None
+        return self._add_entries(self.parameters, name, shape, Parameter, {"the value": value})
 
     def minimize(self, expression: Operand, name: str | None = None) -> None:
         """Add an objective to make small. Several objectives are solved for their compromise."""
@@ -140,7 +141,7 @@ class Model:
             for row in rows.flat:
                 self.constraints[self._unused_name("c", self.constraints)] = row
         else:
-            names = _entry_names(name, rows.shape)
+            names = entry_names(name, rows.shape)
             self._check_names(names, self.constraints, self.objectives)
             self.constraints.update(zip(names, rows.flat, strict=True))
 
@@ -163,7 +164,7 @@ class Model:
 
         write(self, path)
 
-    def solve(self, *, history: bool = False, **options: Any) -> Result:
+    def solve(self, *, history: bool = False, **options: Unpack[Keywords]) -> Result:
         """Find and prove the global optimum.
 
         The keywords are the flags of `signofrac solve`, with underscores: `time_limit` in seconds, `gap`,
@@ -174,7 +175,9 @@ class Model:
 
         return solve(self, self._options(options), history)
 
-    def pareto(self, points: int | None = None, *, width: float | None = None, **options: Any) -> Front:
+    def pareto(
+        self, points: int | None = None, *, width: float | None = None, **options: Unpack[Keywords]
+    ) -> Front:
         """Points of the Pareto front, each proven, and an enclosure of the rest.
 
         It stops at `points` points, by default 20, or when the enclosure is no wider than `width`, a part of
@@ -184,7 +187,7 @@ class Model:
 
         return pareto(self, self._options(options), points, width)
 
-    def sensitivities(self, result: Result | None = None, **options: Any) -> Sensitivities:
+    def sensitivities(self, result: Result | None = None, **options: Unpack[Keywords]) -> Sensitivities:
         """The tight constraints and bounds, their multipliers, and each parameter's effect on the objective.
 
         They are taken at `result`, or else the model is solved first, with the keywords of `solve`.
@@ -194,7 +197,7 @@ class Model:
 
         return job(self, lambda monitor: sensitivities(self, monitor, result), self._options(options))
 
-    def sweep(self, values: Mapping[Any, Iterable[Any]], **options: Any) -> Sweep:
+    def sweep(self, values: Mapping[Any, Iterable[Any]], **options: Unpack[Keywords]) -> Sweep:
         """Solve for each combination of the `values` of some parameters, with the keywords of `solve`."""
         from signofrac.analysis.rewriting import variant
         from signofrac.analysis.sweeps.sweep import axes_of, sweep
@@ -203,7 +206,7 @@ class Model:
         build, axes = partial(variant, self), axes_of(self, values)
         return job(self, lambda monitor: sweep(build, axes, monitor, solve_within), self._options(options))
 
-    def conflict(self, *, relax: Any = None, **options: Any) -> Conflict:
+    def conflict(self, *, relax: Any = None, **options: Unpack[Keywords]) -> Conflict:
         """Constraints and bounds that cannot hold together, and the least relaxation that gives a point.
 
         `relax` names the constraints and variables whose limits may move. The other keywords are those of
@@ -214,7 +217,9 @@ class Model:
 
         return job(self, lambda monitor: conflict(self, monitor, relax), self._options(options))
 
-    def alternatives(self, count: int = 5, *, distinct: Any = None, **options: Any) -> Alternatives:
+    def alternatives(
+        self, count: int = 5, *, distinct: Any = None, **options: Unpack[Keywords]
+    ) -> Alternatives:
         """The best designs that differ in the discrete variables, or in those of `distinct`, best first.
 
         The other keywords are those of `solve`.
@@ -224,7 +229,7 @@ class Model:
 
         return job(self, lambda monitor: alternatives(self, monitor, count, distinct), self._options(options))
 
-    def explain(self, **options: Any) -> Explanation:
+    def explain(self, **options: Unpack[Keywords]) -> Explanation:
         """The steps of the method `sos2` on this model, and the method that `auto` takes.
 
         The keywords are the limits of `solve`, and those that shape a fuzzy compromise.
@@ -239,7 +244,8 @@ class Model:
         counts = map(counted, sizes, ("variable", "constraint", "objective"))
         return f"<Model {self.name!r}: {', '.join(counts)}>"
 
-    def _options(self, keywords: dict[str, Any]) -> Options:
+    def _options(self, given: Mapping[str, Any]) -> Options:
+        keywords = dict(given)
         if keywords.get("start") is not None:
             from signofrac.solving.starts import start_by_name
 
@@ -275,20 +281,28 @@ class Model:
                 raise ModelError(f"{entry} is positive, so its upper bound cannot be {variable.upper:g}")
             return variable
 
+        data = {"the lower bound": lower, "the upper bound": upper, "the start": start}
+        return self._add_entries(self.variables, name, shape, make, data)
+
+    def _add_entries(
+        self, leaves: dict[str, Any], name: str, shape: Shape, make: Callable[..., Any], data: dict[str, Any]
+    ) -> Any:
+        """`make(name, *data)`, or with a shape an array of those, to which the data broadcast."""
         if shape is None:
-            return self.add_variable(make(name, lower, upper, start))
+            for what in (what for what, value in data.items() if is_array(value) and value.shape):
+                raise ModelError(f"{what} of {name} is an array; for an array of variables, give shape=")
+            self._check_names([name], self.variables, self.parameters)
+            return leaves.setdefault(name, make(name, *data.values()))
         try:
             array = np.empty(shape, dtype=object)
-            spread: list[Any] = [
-                np.broadcast_to(np.asarray(v, dtype=object), array.shape) for v in (lower, upper, start)
-            ]
         except (TypeError, ValueError):
-            raise ModelError(f"the bounds or the start of {name} do not fit the shape {shape!r}") from None
-        names = _entry_names(name, array.shape)
+            raise ModelError(f"the shape of {name} must be whole numbers, not {shape!r:.60}") from None
+        spread = [broadcast(value, array.shape, f"{what} of {name}").flat for what, value in data.items()]
+        names = entry_names(name, array.shape)
         self._check_names(names, self.variables, self.parameters)
-        for entry, index in zip(names, np.ndindex(array.shape), strict=True):
-            array[index] = make(entry, *(data[index] for data in spread))
-        self.variables.update(zip(names, array.flat, strict=True))
+        entries = list(map(make, names, *spread))
+        leaves.update(zip(names, entries, strict=True))
+        array.flat[:] = entries
         return array.view(ExpressionArray)
 
     def _add_objective(self, expression: Operand, sense: Sense, name: str | None) -> None:
@@ -315,12 +329,6 @@ class Model:
                 raise ModelError(f"a name must be text that is not empty, not {name!r:.60}")
             if any(name in table for table in tables):
                 raise ModelError(f"the name {name} is already taken in this model")
-
-
-def _entry_names(name: str, shape: tuple[int, ...]) -> list[str]:
-    if not shape or not isinstance(name, str):
-        return [name]
-    return [f"{name}[{','.join(map(str, index))}]" for index in np.ndindex(shape)]
 
 
 def _condition_array(given: Any) -> np.ndarray[Any, Any]:

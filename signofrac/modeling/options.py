@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from numbers import Integral, Real
 from os import PathLike
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, TypedDict
 
 from signofrac.modeling.errors import ModelError
 from signofrac.modeling.messages import require_one_of, suggestion
@@ -15,10 +15,55 @@ from signofrac.modeling.preferences import check_preferences
 
 if TYPE_CHECKING:
     from signofrac.results.progress import Progress
+    from signofrac.results.report import Tabular
     from signofrac.search.trace import Trace
 
 NODE_ORDERS = ("dive", "best", "depth")
 INTERVAL_OPTIONS = ("sections", "keep_boxes", "interval_order")
+
+
+Method = Literal[
+    "auto",
+    "spatial",
+    "geometric",
+    "local",
+    "sos2",
+    "partial",
+    "reciprocal",
+    "outcome",
+    "simplicial",
+    "interval",
+]
+Membership = Literal["linear", "exponential", "hyperbolic"]
+
+
+class Keywords(TypedDict, total=False):
+    """The `Options` as a user writes them, for editors to complete and check."""
+
+    time_limit: float | None
+    node_limit: int | None
+    memory_limit: float | None
+    gap: float
+    abs_gap: float | None
+    method: Method
+    node_order: Literal["dive", "best", "depth"]
+    workers: int
+    cluster: Any
+    checkpoint: str | PathLike[str] | None
+    ranges: Mapping[str, tuple[float, float]] | None
+    payoff: bool
+    membership: Membership | Mapping[str, Membership]
+    importance: Mapping[str, float] | None
+    soft: Mapping[str, float] | None
+    weights: Mapping[str, float] | None
+    order: Sequence[str] | None
+    limits: Mapping[str, float] | None
+    sections: int | None
+    keep_boxes: Literal["all", "one"]
+    interval_order: str
+    start: Tabular | Mapping[Any, Any] | str | PathLike[str] | None
+    trace: Trace | None
+    progress: Callable[[Progress], bool | None] | None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
-from typing import Literal, NoReturn
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, Literal, NoReturn
 
 from signofrac.modeling.constraint import as_limit
 from signofrac.modeling.errors import ModelError
@@ -18,6 +18,8 @@ class Variable(Expression):
     """A decision. Make one with `Model.continuous`, `integer`, `binary` or `choice`."""
 
     __slots__ = ("kind", "lower", "name", "positive", "start", "units", "upper", "values")
+    labels: tuple[str, ...] = ()
+    """Of a choice between named rows or options. The value k stands for `labels[k]`."""
 
     def __init__(
         self,
@@ -57,6 +59,14 @@ class Variable(Expression):
             f"a variable holds no value: after result = model.solve(), use result[{self.name!r}]"
         )
 
+    def number(self, value: Any, what: str) -> float:
+        """A label, a quantity or a plain number, as the solver's number."""
+        return checked(self.units.number(value, what) if self.units else value, what)
+
+    def cells(self, value: float) -> dict[str, tuple[float | str | None, Units | None]]:
+        """Of a choice from a table: the row for which the value stands, by column."""
+        return {}
+
     def range(self) -> tuple[float, float]:
         """The least and greatest value that it may take. They cross if there is none."""
         lower, upper = number(self.lower), number(self.upper)
@@ -93,11 +103,25 @@ class Parameter(Expression):
 
     @value.setter
     def value(self, value: float) -> None:
-        what = f"the value of {self.name}"
-        self._value = checked(self.units.number(value, what) if self.units else value, what)
+        self._value = self.number(value, f"the value of {self.name}")
+
+    def number(self, value: Any, what: str) -> float:
+        """A quantity or a plain number, as the solver's number."""
+        return checked(self.units.number(value, what) if self.units else value, what)
 
     def compute(self, values: Sequence[float]) -> float:
         return self._value
+
+
+class Text:
+    """What has a text at each point, and so is no expression: a choice, or a text column of its table."""
+
+    def __init__(self, name: str, variable: Variable, texts: Mapping[float, str]) -> None:
+        self.name, self.variable, self._texts = name, variable, texts
+
+    def at(self, value: float) -> str:
+        """Where the variable has this value."""
+        return self._texts[value]
 
 
 def checked(value: float, what: str) -> float:

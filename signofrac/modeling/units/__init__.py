@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from signofrac.modeling.operand import is_pandas
 from signofrac.modeling.units.definitions import Definition, Powers, definitions_of, powers_of, unit_from
 
 
@@ -103,6 +104,7 @@ def first_with_units(*values: Any) -> Any:
     for value in values if "pint" in sys.modules else ():
         if has_units(value):
             return value
+        value = value.astype(object).to_numpy() if is_pandas(value) else value
         if isinstance(value, list | tuple) or getattr(value, "dtype", None) == np.dtype(object):
             found = first_with_units(*getattr(value, "flat", value))
             if found is not None:

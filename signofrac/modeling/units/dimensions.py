@@ -43,6 +43,23 @@ def require_ratio_scale(unit: Unit, what: str) -> Unit:
     return unit
 
 
+def from_zero(reading: Any, target: Unit, what: str) -> Any:
+    """A reading on a scale such as Celsius, in units that start from zero.
+
+    One that stands alone is a temperature, so it is no value for a `target` that is a difference of two.
+    """
+    if any(name.startswith("delta_") for name in _powers(target)):
+        raise ModelError(
+            f"{what} must be a difference, in {target}, but {reading} is a reading on a scale that does not "
+            f"start from zero; write a difference such as Quantity({reading.magnitude}, '{target}'), or "
+            "declare an absolute unit such as kelvin"
+        )
+    try:
+        return reading.to_root_units()
+    except pint.PintError:  # such a scale inside a product of units
+        return require_ratio_scale(reading.units, f"the units of {what}")
+
+
 def beside(unit: Unit, other: Unit) -> Unit:
     """`unit` in the registry of `other`, since Pint does not mix registries."""
     return unit if unit._REGISTRY is other._REGISTRY else parse(format(unit, "D"), "the units", other)

@@ -16,11 +16,12 @@ from typing import Any, NoReturn
 import numpy as np
 
 from signofrac.functions.base import ElementaryFunction
-from signofrac.modeling.arrays import ExpressionArray, apply_ufunc, entrywise
+from signofrac.modeling.arrays import ExpressionArray, entrywise
 from signofrac.modeling.constraint import Constraint, between, compare
 from signofrac.modeling.errors import ModelError
 from signofrac.modeling.expression import Constant, Expression, Operand, as_expression
 from signofrac.modeling.functions import call
+from signofrac.modeling.operand import NumPyOperand, is_pandas
 from signofrac.modeling.units import HasUnits, Units, dimensions, first_with_units, has_units
 from signofrac.modeling.units.dimensions import Unit, pint
 from signofrac.modeling.variable import Parameter, Variable
@@ -39,7 +40,7 @@ class MeasuredConstraint(Constraint):
 
 def _operator(operation: Callable[[Measured, Measured], Any], is_reflected: bool = False) -> Any:
     def method(self: Measured, other: Any) -> Any:
-        if isinstance(other, pint.Quantity) and np.ndim(other.magnitude):
+        if is_pandas(other) or (isinstance(other, pint.Quantity) and np.ndim(other.magnitude)):
             return entrywise(method, self, other)
         if not isinstance(other, Expression | Real) and not has_units(other):
             return NotImplemented
@@ -82,7 +83,7 @@ def _relation(relation: str) -> Callable[[Measured, Measured], Constraint]:
     return apply
 
 
-class Measured(HasUnits):
+class Measured(HasUnits, NumPyOperand):
     """An expression, a variable or a parameter with units."""
 
     __slots__ = ("magnitude", "units")
@@ -170,9 +171,6 @@ class Measured(HasUnits):
     def __float__(self) -> NoReturn:
         as_expression(self.magnitude).__float__()
 
-    def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
-        return apply_ufunc(ufunc, method, inputs, options)
-
     def __repr__(self) -> str:
         return f"{self.magnitude} [{Units.of(self.units)}]"
 
@@ -198,7 +196,7 @@ def magnitude_in(value: Any, unit: Unit, what: str) -> Any:
     if isinstance(value, pint.Quantity) and np.ndim(value.magnitude):
         return entrywise(lambda entry: magnitude_in(entry, unit, what), value)
     if isinstance(value, pint.Quantity) and not value._is_multiplicative:
-        value = value.to_root_units()  # a temperature that stands alone is not ambiguous
+        value = dimensions.from_zero(value, unit, what)
     value = measured(value, unit)
     scale = dimensions.factor(value.units, unit)
     if scale is None:
@@ -234,7 +232,7 @@ def measured_call(function: ElementaryFunction, args: Sequence[Any]) -> Any:
 
 
 def declare(make: Callable[..., Any], name: str, units: Any, data: dict[str, Any]) -> Any:
-    """A variable, an array of them or a parameter, in `units` or else in those of its `data`.
+    """A variable, a parameter or an array of them, in `units` or else in those of its `data`.
 
     `make` takes the data as plain values, which are named as a message would name them.
     """
@@ -245,7 +243,7 @@ def declare(make: Callable[..., Any], name: str, units: Any, data: dict[str, Any
     def plain(value: Any, what: str) -> Any:
         if isinstance(value, list | tuple):
             return [plain(entry, what) for entry in value]
-        if isinstance(value, np.ndarray) and value.dtype == object:
+        if isinstance(value, np.ndarray) or is_pandas(value):
             return entrywise(lambda entry: plain(entry, what), value)
         return magnitude_in(value, unit, what) if has_units(value) or isinstance(value, Expression) else value
 
