@@ -92,7 +92,8 @@ class SoPlex:
                     self.x, self.y = lp.getPrimal(), lp.getDual()
                     return OPTIMAL
                 if taken < limit:
-                    if (ray := lp.getDualRay()) is None:
+                    ray = lp.getDualRay()
+                    if ray is None:
                         return FAILED if lp.isDualFeasible() else UNBOUNDED
                     self.y = ray
                     return INFEASIBLE
