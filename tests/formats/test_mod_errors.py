@@ -138,6 +138,11 @@ def test_an_error_in_a_data_file_names_that_file(tmp_path):
         ("minimize f: sum {i in 1..3: 1 <= i >= 2} x;", "two sides"),
         ("var y {if 1 = 2}; minimize f: y;", "there is no y"),
         ("close out.txt\nc: x >= 1;", "; is missing"),
+        ("minimize f: <<1; 2>> x;", "one slope more than breakpoints"),
+        ("minimize f: <<2, 1; 1, 2, 3>> x;", "must not fall, and 1 follows 2"),
+        ("minimize f: <<x; 1, 2>> x;", "holds a variable"),
+        ("minimize f: <<1; 1, Infinity>> x;", "must be finite"),
+        ("minimize f: <<1; 1, 2>> (x, 1, 2);", "the point where it is zero"),
         ("check: x <= 1;", "tests data, not variables"),
         ("check {i in 1..3}: i < 3;", "check fails for 3"),
         ("var y <= 1; fix y := 2;", "its declaration excludes"),
@@ -156,7 +161,6 @@ def test_the_cause_is_named(read, text, cause):
 @pytest.mark.parametrize(
     ("text", "name"),
     [
-        ("minimize f: <<1; 2, 3>> x;", "piecewise-linear"),
         ("c: x >= 0 complements x <= 1;", "complements"),
         ("c: x = 1 ==> x >= 0;", "==>"),
         ("c: x <= 1 or x >= 2;", "or"),

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from signofrac.formats.mod.declarations import Entity, Interval
@@ -12,6 +12,7 @@ from signofrac.formats.mod.evaluation.entries import ModelEntries
 from signofrac.formats.mod.evaluation.evaluator import Evaluator
 from signofrac.formats.mod.evaluation.machine import Scope
 from signofrac.formats.mod.limits import MAX_ENTRIES, require_within
+from signofrac.formats.mod.parameters import TooManyUses
 from signofrac.formats.mod.parsing.syntax import Fault, placed
 from signofrac.formats.mod.script import Script
 from signofrac.formats.mod.sets import Key, Members, Range, entry_name, require_size
@@ -23,22 +24,26 @@ from signofrac.modeling.model import Model
 from signofrac.modeling.variable import Kind, Parameter, Variable
 
 
-def build_model(name: str, script: Script) -> Model:
+def build_model(script: Script, new_model: Callable[[], Model]) -> Model:
     spent = script.budget.spent
-    builder = _Builder(name, script)
-    # A parameter may be pinned after it has entered an expression. The second pass knows beforehand.
-    if builder.holds_pinned_parameter():
+    while True:
+        try:
+            builder = _Builder(new_model(), script)
+            # A parameter may be pinned after it has entered an expression. The next pass knows beforehand.
+            if not builder.holds_pinned_parameter():
+                break
+        except TooManyUses:
+            script.parameters.keeps_entries = False
         script.budget.spent = spent
-        builder = _Builder(name, script)
     script.verify(builder.entries.known)
     return builder.model
 
 
 class _Builder:
-    def __init__(self, name: str, script: Script) -> None:
+    def __init__(self, model: Model, script: Script) -> None:
         self._script = script
         self._evaluator = Evaluator(ModelEntries, script.declarations, script.parameters, script.budget)
-        self.model, self.entries = Model(name), self._evaluator.entries
+        self.model, self.entries = model, self._evaluator.entries
         self._size = 0
         self._made_parameters: list[Parameter] = []
         entities = [entity for entity in script.declarations.values() if entity not in script.reporting]
@@ -48,6 +53,9 @@ class _Builder:
                     add(entity)
                 except ModelError as error:
                     raise placed(error, entity.at) from None
+        for parameter in self._made_parameters:
+            if parameter.name not in script.parameters.pinned:
+                model.parameters[parameter.name] = parameter
 
     def holds_pinned_parameter(self) -> bool:
         pinned = {id(p) for p in self._made_parameters if p.name in self._script.parameters.pinned}
@@ -70,12 +78,12 @@ class _Builder:
             names = {entity.entry(key) for key, _ in self._evaluator.expand(entity.indexing, {})}
             if unknown := entity.replaced.keys() - names:
                 raise Fault(f"a value is given for {min(unknown)}, but {entity.name} has no such entry")
-        if self.entries.is_free_scalar(entity):
+        if entity.indexing is None and self.entries.is_free(entity, ()):  # listed even if nothing uses it
             self._evaluator.run(self.entries.find(entity, ()))
-            if isinstance(parameter := self.entries.known[entity][()], Parameter):
-                self._made_parameters.append(parameter)
-                if parameter.name not in self._script.parameters.pinned:
-                    self.model.parameters[parameter.name] = parameter
+        if entity.kind == "param":
+            used = {key: p for key, p in self.entries.known[entity].items() if isinstance(p, Parameter)}
+            keys = dict.fromkeys([*(key for key in entity.given if key in used), *used] if used else ())
+            self._made_parameters += [used[key] for key in keys if self.entries.is_free(entity, key)]
 
     def _add_variables(self, entity: Entity) -> None:
         if entity.kind == "var" and entity.definition is None:

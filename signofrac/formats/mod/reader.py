@@ -5,9 +5,11 @@ from __future__ import annotations
 import gc
 import math
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 
 from signofrac.formats.mod.builder import build_model
+from signofrac.formats.mod.parameters import Parameters
 from signofrac.formats.mod.parsing.parser import parse
 from signofrac.formats.mod.parsing.syntax import Fault
 from signofrac.formats.mod.script import Script
@@ -18,19 +20,32 @@ from signofrac.modeling.model import Model
 from signofrac.modeling.variable import checked
 
 
-def read_mod(path: Path, data: list[Path], parameters: Mapping[str, float]) -> Model:
+class ReadModel(Model):
+    """A model that can read its files again, with other parameters as plain numbers."""
+
+    def __init__(self, path: Path, data: list[Path], given: Mapping[str, float]) -> None:
+        super().__init__(path.stem)
+        self._source = path.absolute(), [file.absolute() for file in data], dict(given)
+
+    def _read_again(self, parameters: Parameters) -> Model:
+        return read_mod(*self._source, parameters)
+
+
+def read_mod(
+    path: Path, data: list[Path], given: Mapping[str, float], parameters: Parameters | None = None
+) -> Model:
     # Reading makes many objects and no garbage, and would spend half its time in the collector.
     was_collecting = gc.isenabled()
     gc.disable()
     try:
-        return _read(path, data, parameters)
+        return _read(path, data, given, parameters or Parameters())
     finally:
         if was_collecting:
             gc.enable()
 
 
-def _read(path: Path, data: list[Path], parameters: Mapping[str, float]) -> Model:
-    script = Script({name: _replacement(name, value) for name, value in parameters.items()})
+def _read(path: Path, data: list[Path], given: Mapping[str, float], parameters: Parameters) -> Model:
+    script = Script({name: _replacement(name, value) for name, value in given.items()}, parameters)
     files: list[tuple[int, Path, str]] = []  # each with the place of its first character
     base = 0
     try:
@@ -42,8 +57,8 @@ def _read(path: Path, data: list[Path], parameters: Mapping[str, float]) -> Mode
             base += len(text) + 1
         if all(entity.kind in ("set", "param") for entity in script.declarations.values()):
             raise Fault("the file declares no variable" if files[0][2].strip() else "the file is empty")
-        _require_replaced(parameters, script)
-        return build_model(path.stem, script)
+        _require_replaced(given, script)
+        return build_model(script, partial(ReadModel, path, data, given))
     except Fault as fault:
         if fault.at is None:
             raise ModelError(f"{path}: {fault}") from None

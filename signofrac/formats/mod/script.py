@@ -14,15 +14,15 @@ from signofrac.formats.mod.evaluation.machine import Scope
 from signofrac.formats.mod.limits import MAX_BLOCKS, Budget, require_within
 from signofrac.formats.mod.parameters import Parameters
 from signofrac.formats.mod.parsing.syntax import Fault, Node, placed, tokens, unsupported
-from signofrac.formats.mod.sets import Key
+from signofrac.formats.mod.sets import Key, entry_name
 from signofrac.modeling.errors import ModelError
 
 _STEPS_PER_COMMAND = 10
 
 
 class Script:
-    def __init__(self, replacements: Mapping[str, float | str]) -> None:
-        self.declarations, self.parameters, self.budget = Declarations(), Parameters(), Budget()
+    def __init__(self, replacements: Mapping[str, float | str], parameters: Parameters) -> None:
+        self.declarations, self.parameters, self.budget = Declarations(), parameters, Budget()
         self.numbers = Evaluator(Entries, self.declarations, self.parameters, self.budget)
         self._replacements = replacements
         self._checks: list[Node] = []
@@ -220,8 +220,9 @@ class Script:
 
     def _pin_what_was_read(self) -> None:
         """A command is not run again when a parameter changes, so what it has read must not change."""
-        self.parameters.pinned |= self.numbers.entries.scalars_read
-        self.numbers.entries.scalars_read.clear()
+        read = self.numbers.entries.parameters_read
+        self.parameters.pinned.update(entry_name(entity.label, key) for entity, key in read)
+        read.clear()
 
 
 def _after_solve() -> Fault:

@@ -3,25 +3,24 @@
 from __future__ import annotations
 
 import operator
-from itertools import pairwise
 
+from signofrac.formats.curves import curve_of
 from signofrac.formats.translating import CALLS, Build, add, divide, multiply, power
 from signofrac.functions import FUNCTIONS
-from signofrac.modeling.expression import Operand
-from signofrac.modeling.functions import maximum
+from signofrac.modeling.errors import ModelError
+from signofrac.modeling.expression import Expression, Operand
+from signofrac.modeling.functions import call, maximum
 
 PIECEWISE_LINEAR = 64
 
 
 def _piecewise_linear(*args: Operand) -> Operand:
     """The function through the origin with the given slope, breakpoint, slope, ..., slope, of the last."""
-    *numbers, x = args
-    slopes, breakpoints = numbers[::2], numbers[1::2]
-    kinks = [
-        (right - left) * (maximum(x - point, 0) - maximum(-point, 0))
-        for (left, right), point in zip(pairwise(slopes), breakpoints, strict=True)
-    ]
-    return add(slopes[0] * x, *kinks)
+    *given, x = args
+    numbers = [part for part in given if not isinstance(part, Expression)]
+    if len(numbers) < len(given):
+        raise ModelError("the breakpoints and slopes of a piecewise-linear term must be numbers")
+    return call(curve_of(numbers[1::2], numbers[::2]), x)
 
 
 # What builds each, and its number of arguments; `None` where the file gives that.

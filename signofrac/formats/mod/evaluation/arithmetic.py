@@ -99,7 +99,8 @@ def apply(name: str, args: Sequence[Any], pin: Callable[[Expression], float]) ->
     """An operator or function. `pin` gives a number for parameters where no expression can stand."""
     expressions = [arg for arg in map(operand, args) if isinstance(arg, Expression)]
     if expressions:
-        if name in _ON_EXPRESSIONS:
+        # No expression holds an infinity, as the bound `Infinity * scale` would.
+        if name in _ON_EXPRESSIONS and (len(expressions) == 2 or expressions[0].varies or _are_finite(args)):
             return _ON_EXPRESSIONS[name](*args)
         if function := FUNCTIONS.get(name):
             return call(function, *(args if function.arity else _without(function.value(), args)))
@@ -149,6 +150,10 @@ class Total:
         if self.coefficients == [1.0] and self._constant == 0:
             return self.terms[0]
         return Sum(self.terms, self.coefficients, finite(self._constant))
+
+
+def _are_finite(terms: Iterable[Operand]) -> bool:
+    return all(isinstance(term, Expression) or math.isfinite(term) for term in terms)
 
 
 def _without(neutral: float, terms: Iterable[Operand]) -> list[Operand]:

@@ -10,9 +10,10 @@ from signofrac.formats.mod.declarations import Declarations, Entity
 from signofrac.formats.mod.evaluation.arithmetic import describe, operand
 from signofrac.formats.mod.evaluation.indexing import Indexer
 from signofrac.formats.mod.evaluation.machine import Machine, Steps
+from signofrac.formats.mod.parameters import LARGEST_TABLE, MOST_USES, TooManyUses
 from signofrac.formats.mod.parsing.syntax import Fault, tokens
-from signofrac.formats.mod.sets import Key
-from signofrac.modeling.expression import Expression
+from signofrac.formats.mod.sets import Key, entry_name
+from signofrac.modeling.expression import Expression, Operand
 from signofrac.modeling.variable import Parameter, Variable
 
 _PENDING = object()
@@ -27,7 +28,7 @@ class Entries:
         self._computing: list[Entity] = []
         self._readers: defaultdict[Entity, set[Entity]] = defaultdict(set)
         self.variables: dict[str, Variable] = {}  # by their text in the file, such as x or x[3]
-        self.scalars_read: set[str] = set()
+        self.parameters_read: set[tuple[Entity, Key]] = set()
         self.just_assigned: set[tuple[Entity, Key]] = set()  # by the indexed `let` that is under way
 
     def forget(self, *changed: Entity) -> None:
@@ -54,8 +55,11 @@ class Entries:
             value = known[key] = yield from self._compute(entity, key)
             self._computing.pop()
         if isinstance(value, Expression) and not value.varies:
-            return self._machine.parameters.simplest(value)
+            return self._in_parameters(value, key)
         return value
+
+    def _in_parameters(self, value: Expression, key: Key) -> Operand:
+        return self._machine.parameters.simplest(value)
 
     def scope_of(self, entity: Entity, key: Key) -> Steps:
         if len(key) != entity.arity:
@@ -68,8 +72,8 @@ class Entries:
     def _compute(self, entity: Entity, key: Key) -> Steps:
         if entity.kind not in ("set", "param", "var"):
             raise Fault(f"{entity.name} is a constraint or an objective, and has no value to use here")
-        if entity.kind == "param" and not key:
-            self.scalars_read.add(entity.label)
+        if entity.kind == "param" and (entity.replaced or len(entity.given) <= LARGEST_TABLE):
+            self.parameters_read.add((entity, key))
         value = entity.replaced.get(entity.entry(key)) if entity.replaced else None
         if value is None:
             value = entity.given.get(key)
@@ -101,6 +105,12 @@ class Entries:
 class ModelEntries(Entries):
     """Entries as the model sees them: variables and changeable parameters stand for themselves."""
 
+    def __init__(self, machine: Machine, indexer: Indexer, declarations: Declarations) -> None:
+        super().__init__(machine, indexer, declarations)
+        self.has_free_entries = False
+        self._uses = 0
+        self._is_literal: dict[Entity, bool] = {}
+
     def adopt(self, entity: Entity, key: Key, variable: Variable) -> None:
         self.known[entity][key] = variable
         if len(key) < 2:
@@ -111,19 +121,36 @@ class ModelEntries(Entries):
             yield from self.scope_of(entity, key)
             raise Fault(f"the variable {entity.entry(key)} cannot stand here, where data is expected")
         value = yield from super()._compute(entity, key)
-        if self.is_free_scalar(entity) and isinstance(value, float) and math.isfinite(value):
-            return (
-                value if entity.label in self._machine.parameters.pinned else Parameter(entity.label, value)
-            )
-        return value
+        if not (isinstance(value, float) and self.is_free(entity, key) and math.isfinite(value)):
+            return value
+        if (name := entry_name(entity.label, key)) in self._machine.parameters.pinned:
+            return value
+        self.has_free_entries |= bool(key)
+        return Parameter(name, value)
 
-    def is_free_scalar(self, entity: Entity) -> bool:
-        """Whether this is a scalar parameter with a value of its own, not one computed from others."""
-        if entity.kind != "param" or entity.indexing or "symbolic" in entity.flags:
+    def _in_parameters(self, value: Expression, key: Key) -> Operand:
+        parameters = self._machine.parameters
+        if key and self.has_free_entries and parameters.keeps_entries:
+            self._uses += 1
+            if self._uses > MOST_USES:
+                raise TooManyUses
+        return parameters.simplest(value)
+
+    def is_free(self, entity: Entity, key: Key) -> bool:
+        """Whether this is a parameter that may change: one with a value of its own, not one computed."""
+        if entity.kind != "param" or "symbolic" in entity.flags:
             return False
-        if entity.replaced or entity.given or entity.given_default is not None:
+        if entity.replaced and entity.entry(key) in entity.replaced:
+            return not (key and self._machine.parameters.as_release_0_1)
+        if key and (len(entity.given) > LARGEST_TABLE or not self._machine.parameters.keeps_entries):
+            return False
+        if key in entity.given or entity.given_default is not None:
             return True
-        source = entity.definition or entity.default
-        return source is not None and not any(
-            token.text in self._declarations or token.type == "LINEAR" for token in tokens(source)
-        )
+        if entity not in self._is_literal:
+            source = entity.definition or entity.default
+            indices = {t.text for t in tokens(entity.indexing) if t.type == "NAME"} if entity.indexing else ()
+            self._is_literal[entity] = source is not None and not any(
+                token.text in self._declarations or token.text in indices or token.type == "LINEAR"
+                for token in tokens(source)
+            )
+        return self._is_literal[entity]

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import math
 import re
+from functools import partial
 from typing import Any, Generic, TypeVar
 
 from signofrac.formats.mod.declarations import Declarations
 from signofrac.formats.mod.evaluation.arithmetic import COMPARISONS, Total, apply, operand, require_function
+from signofrac.formats.mod.evaluation.curves import curve, is_lifted_curve
 from signofrac.formats.mod.evaluation.entries import Entries
 from signofrac.formats.mod.evaluation.indexing import Indexer, home_of
 from signofrac.formats.mod.evaluation.machine import Machine, Scope, Steps
@@ -44,6 +46,7 @@ class Evaluator(Machine, Generic[_Entries]):
             "negative": self._negative,
             "iterated": self._iterated,
             "choice": self._choice,
+            "curve": partial(curve, self, self.indexer),
             "tuple": self._tuple,
             "indexing": self._indexing,
             "filtered": self._indexing,
@@ -81,6 +84,9 @@ class Evaluator(Machine, Generic[_Entries]):
         return (yield from self.entries.find(entity, key))
 
     def _sum(self, node: Node, scope: Scope) -> Steps:
+        if node.children[0].type == "curve" and is_lifted_curve(node):
+            term, sign, number = node.children
+            return (yield from curve(self, self.indexer, term, scope, finite(sign.text + number.text)))
         total, parts = Total(), iter(node.children)
         total.add(1.0, (yield next(parts), scope))
         for sign in parts:
@@ -146,7 +152,10 @@ class Evaluator(Machine, Generic[_Entries]):
             )
         if name not in _SET_FUNCTIONS:
             require_function(name, len(arguments))
-            return apply(name, (yield from self._values(arguments, scope)), self.number)
+            args = yield from self._values(arguments, scope)
+            return apply(
+                name, args if self.parameters.may_enter(name) else [*map(self.number, args)], self.number
+            )
         if len(arguments) not in _SET_FUNCTIONS[name]:
             raise Fault(f"{name} cannot take {len(arguments)} argument(s)")
         values = yield from self._values(arguments, scope)

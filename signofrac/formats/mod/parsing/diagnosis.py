@@ -32,8 +32,6 @@ def explain(
         return unsupported(f"the statement `{first.text}`", first.at)
     if previous.type in ("BREAK", "CONTINUE", "FOR", "REPEAT") and token.type in ("NAME", "NUMBER"):
         return unsupported(f"`{previous.text}` with the name or the level of a loop", previous.at)
-    if token.text == "<<":
-        return unsupported("a piecewise-linear term, `<<...>>`,", token.at)
     if token.text in _OTHER_WORDS.split() and not re.match(r"\w+\s*:", text[start : start + 80]):
         return unsupported(f"`{token.text}`", token.at)
     if previous.text in _OTHER_WORDS.split() and token.text == "{":

@@ -19,7 +19,7 @@ _NAME = r"(?![0-9])[^\x00-/:-@\[-^`{-\x7f≤≥≠]+"
 _TOKEN = re.compile(
     rf"\s*+(?:(?P<SUBJECT>s\.t\.|subj(?:ect)?\s+to\b)|(?P<NAME>{_NAME})"
     rf"|(?P<NUMBER>{NUMBER}(?:[dD][-+]?[0-9]+)?)|(?P<COMMENT>{COMMENT})|(?P<STRING>{STRING})"
-    r"|(?P<SIGN><==>|==>|<==|<<|[<>=!:]=|<>|\*\*|\.\.|&&|\|\||/\*|\S))"
+    r"|(?P<SIGN><==>|==>|<==|<<|>>|[<>=!:]=|<>|\*\*|\.\.|&&|\|\||/\*|\S))"
 )
 # Long linear sums are most of a large file. As one token they cost a tenth of the time and memory.
 LINEAR_TERM = rf"\s*([-+])\s*(?:({NUMBER})\s*\*\s*)?(?!if\b)([A-Za-z_]\w*(?:\[[0-9]+\])?)"
@@ -32,6 +32,7 @@ _PASSED = {"option", "options", "display", "_display", "csvdisplay", "print", "p
 _PASSED |= {"close", "remove", "write", "xref"}
 _MODES = {"data", "model", "reset", "solve", "end", "quit", "exit"}
 _LABEL = re.compile(r"\s*:(?!=)")
+_BRACE = re.compile(r"\s*\{")
 # These take no indexing, so before one they are the name of a constraint.
 _UNINDEXED = {"break", "close", "continue", "remove", "write", "xref"}
 _INDEXED_LABEL = re.compile(rf"(?:\s|{COMMENT})*+(?:{STRING})?\s*[:{{]")
@@ -70,7 +71,10 @@ class _Scanner:
                 continue
             token = Token(kind, match[kind], self._base + match.start(kind))
             is_after_block = self.previous.type == "RBRACE" and self._accepts("VAR")
-            is_first = is_after_block or self.previous.type in ("SEMICOLON", "DATA", "PASSED", "SOLVE")
+            is_after_end = self.previous.type == "SEMICOLON" and self._accepts(
+                "LET"
+            )  # not that of <<...;...>>
+            is_first = is_after_block or is_after_end or self.previous.type in ("DATA", "PASSED", "SOLVE")
             if kind == "SIGN":
                 self._classify_sign(token)
             elif kind == "NAME":
@@ -128,6 +132,7 @@ class _Scanner:
             label = _INDEXED_LABEL if word in _UNINDEXED else _LABEL
             is_label = word != "check" and label.match(self._text, self._position)
             is_own = word in self._declared and not is_first and self._accepts("NAME")
+            is_own = is_own or (word == "card" and not _BRACE.match(self._text, self._position))
             if not (is_label or is_own):
                 self._classify_keyword(token)
         if token.type == "NAME" and self.previous.type in ("PARAM", "SET", "VAR"):
