@@ -7,6 +7,8 @@ import pytest
 
 import signofrac
 from signofrac.formats.mod.evaluation import entries
+from signofrac.modeling.options import Options
+from signofrac.solving.earlier_readings import as_checkpointed
 
 FIXTURES = Path(__file__).resolve().parents[1] / "fixtures"
 PLANT = """
@@ -57,8 +59,9 @@ def test_large_data_is_numbers_but_for_the_entries_given(tmp_path, monkeypatch, 
 def test_a_checkpoint_from_when_they_were_numbers_resumes(tmp_path):
     checkpoint = shutil.copy(FIXTURES / "version_2_tabled.checkpoint", tmp_path)
     model = signofrac.read(FIXTURES / "tabled.mod")
-    result = model.solve(checkpoint=checkpoint)
+    options = Options(checkpoint=checkpoint)
+    result = as_checkpointed(model, options).solve(checkpoint=checkpoint)
     assert (result.status, result.nodes, list(result.x.values())) == ("optimal", 0, [3, 4, 3])
     model.parameters["weight[2]"].value = 4
     with pytest.raises(signofrac.ModelError, match="another model, or of other data"):
-        model.solve(checkpoint=checkpoint)
+        as_checkpointed(model, options).solve(checkpoint=checkpoint)
