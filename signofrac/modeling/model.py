@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass
 from functools import partial
+from os import PathLike
 from typing import TYPE_CHECKING, Any, Literal, Unpack
 
 import numpy as np
@@ -21,8 +22,6 @@ from signofrac.modeling.units import Units, first_with_units, has_units
 from signofrac.modeling.variable import Kind, Parameter, Variable
 
 if TYPE_CHECKING:
-    from os import PathLike
-
     from signofrac.analysis.alternatives import Alternatives
     from signofrac.analysis.conflicts.conflict import Conflict
     from signofrac.analysis.explain.explanation import Explanation
@@ -96,12 +95,40 @@ class Model:
         return self._declare(name, "binary", 0, 1, (), shape, start)
 
     def choice(
-        self, name: str, values: Iterable[Any], *, shape: Shape = None, start: Any = None, units: Any = None
+        self,
+        name: str,
+        values: Iterable[Any] | PathLike[str],
+        *,
+        shape: Shape = None,
+        start: Any = None,
+        units: Any = None,
+        label: str | Sequence[str] | None = None,
+        decimal: Literal[".", ","] | None = None,
     ) -> Any:
-        """A variable that takes one of the values in a catalogue."""
-        if not isinstance(values, Iterable):
-            raise ModelError(f"the values of {name} must be a list of numbers, not {values!r:.60}")
-        return self._declare(name, "choice", None, None, tuple(values), shape, start, units)
+        """One of the numbers in a catalogue, one of several names, or one row of a table.
+
+        A table is a DataFrame, a dict or a list of records, or the path of a CSV file. `choice["area"]` is
+        then the chosen row's area. `label` names the column that names the rows, `units` is a dict by column,
+        and `decimal` is the decimal mark of a file that does not show it.
+        """
+        from signofrac.modeling.tables.choice import RowVariable, handle_of
+        from signofrac.modeling.tables.table import Table, in_order, is_table, sheet_of
+
+        if isinstance(values, str | PathLike) or (hasattr(values, "read") and not is_array(values)):
+            from signofrac.formats.spreadsheet.reader import read_sheet
+
+            sheet = read_sheet(values, decimal)
+        elif not isinstance(values, Iterable):
+            raise ModelError(f"the values of {name} must be a list or a table, not {values!r:.60}")
+        elif is_table(values := in_order(values), units):
+            sheet = sheet_of(name, values)
+        elif label is not None:
+            raise ModelError(f"label is for a table, and the values of {name} are a list of numbers")
+        else:
+            return self._declare(name, "choice", None, None, tuple(values), shape, start, units)
+        table = Table.of(name, sheet, label, units)
+        make = partial(RowVariable, table=table)
+        return handle_of(self._add_entries(self.variables, name, shape, make, {"the start": start}))
 
     def parameter(self, name: str, value: Any, *, shape: Shape = None, units: Any = None) -> Any:
         """A named constant, or an array of them, whose `value` may change between solves."""
@@ -127,10 +154,12 @@ class Model:
             raise ModelError(
                 f"subject_to takes conditions such as x <= 2, not the text {text!r:.60}; a name goes in name="
             )
-        given = [c if isinstance(c, np.ndarray) or not isinstance(c, Iterable) else [*c] for c in conditions]
+        given = [c if is_array(c) or not isinstance(c, Iterable) else [*c] for c in conditions]
         rows: np.ndarray[Any, Any] = _condition_array(given[0] if len(given) == 1 else given)
-        for row in rows.flat:
-            if not isinstance(row, Constraint):
+        for index, row in np.ndenumerate(rows := rows.copy()):
+            if getattr(getattr(row, "function", None), "is_indicator", False):  # such as material == "oak"
+                rows[index] = row >= 1
+            elif not isinstance(row, Constraint):
                 hint = (
                     "; a comparison of plain numbers is no constraint"
                     if isinstance(row, bool | np.bool)

@@ -18,6 +18,11 @@ Unit = Any
 
 
 def parse(units: Any, what: str, like: Unit | None = None) -> Unit:
+    """Units in which an expression can be."""
+    return require_ratio_scale(read(units, what, like), what)
+
+
+def read(units: Any, what: str, like: Unit | None = None) -> Unit:
     """Text is read by the registry of `like`, or else by Pint's application registry."""
     if isinstance(units, Units):
         units = units.unit
@@ -30,12 +35,16 @@ def parse(units: Any, what: str, like: Unit | None = None) -> Unit:
             raise ModelError(f"{what}, {units!r:.60}, cannot be read{cause}") from None
     if not isinstance(units, pint.Unit):
         raise ModelError(f"{what} must be text such as 'kg/m^3' or a unit of Pint's, not {units!r:.60}")
-    return require_ratio_scale(units, what)
+    return units
+
+
+def starts_from_zero(unit: Unit) -> bool:
+    return unit._REGISTRY.Quantity(1.0, unit)._is_multiplicative
 
 
 def require_ratio_scale(unit: Unit, what: str) -> Unit:
     """A product or a sum of temperatures in degrees Celsius, or of levels in decibels, has no one meaning."""
-    if not unit._REGISTRY.Quantity(1.0, unit)._is_multiplicative:
+    if not starts_from_zero(unit):
         raise ModelError(
             f"{what}, {unit}, do not start from zero; use an absolute unit such as kelvin, "
             "or a difference such as delta_degC"

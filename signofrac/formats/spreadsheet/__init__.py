@@ -1,0 +1,1 @@
+"""Tables from CSV files, as spreadsheets save them. Start at `reader.py`."""
