@@ -3,6 +3,7 @@
 from signofrac import _former_modules  # noqa: F401
 from signofrac.formats.files import read
 from signofrac.formats.latex import to_latex
+from signofrac.modeling.conditions.building import implies, where
 from signofrac.modeling.constraint import Constraint, between
 from signofrac.modeling.errors import ModelError
 from signofrac.modeling.expression import Expression
@@ -35,6 +36,7 @@ __all__ = [
     "Variable",
     "between",
     "exp",
+    "implies",
     "interp",
     "log",
     "maximum",
@@ -43,4 +45,5 @@ __all__ = [
     "sqrt",
     "tanh",
     "to_latex",
+    "where",
 ]

@@ -17,11 +17,12 @@ from signofrac.modeling.options import Options
 from signofrac.modeling.problem import Problem
 from signofrac.reformulate.geometric.cases import Case, cases_within
 from signofrac.reformulate.program import Program
-from signofrac.reformulate.translate import translate
+from signofrac.reformulate.translate import translate, without_conditions
 from signofrac.relax.forms import best_form, nonconvex_operations
 from signofrac.search.incumbent import Incumbent, Start
 from signofrac.search.monitor import Monitor
 from signofrac.search.outcome import Outcome
+from signofrac.search.rescaled import original_of
 from signofrac.tighten.fbbt import Box
 from signofrac.tighten.presolve import needed_factors, strengthen
 
@@ -36,7 +37,7 @@ def solve(incumbent: Incumbent, monitor: Monitor, starts: Sequence[Start]) -> Ou
 
 def explain(problem: Problem) -> tuple[str, str]:
     """The method that `solve` takes, and why, as far as that is known before any search."""
-    route = Route(Incumbent(problem, Options()), Monitor(Options()), [])
+    route = Route(Incumbent(without_conditions(problem), Options()), Monitor(Options()), [])
     return next(rule.explanation(route) for rule in RULES if rule.explanation and rule.condition(route))
 
 
@@ -166,7 +167,8 @@ class Route:
 
     @cached_property
     def blocks(self) -> list[Problem]:
-        return blocks_of(self.problem) if count_blocks(self.program) > 1 else []
+        is_whole = original_of(self.incumbent).is_switched or count_blocks(self.program) <= 1
+        return [] if is_whole else blocks_of(self.problem)
 
     def has_blocks(self) -> bool:
         return self.is_paused() and not self.monitor.is_spent and len(self.blocks) > 1

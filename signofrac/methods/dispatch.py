@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from importlib import import_module
 
@@ -42,22 +42,29 @@ def solve(problem: Problem, monitor: Monitor, starts: Iterable[Start] = (), **ch
     """
     options = replace(monitor.options, **changes) if changes else monitor.options  # type: ignore[arg-type]
     require_one_of("method", options.method, METHODS)
-    incumbent = Incumbent(problem, options)
-    if monitor.checkpoint is None:
-        outcome = _run(incumbent, monitor, starts)
+    incumbent, given = Incumbent(problem, options), options.start or {}
+    starts = [*starts, [given.get(variable.name, variable.start) for variable in problem.variables]]
+    starts = [start for start in starts if any(value is not None for value in start)]
+    if problem.has_conditions:
+        from signofrac.methods.switched_solve import solve_switched
+
+        outcome = solve_switched(_resume, solve, incumbent, monitor, starts)
     else:
-        outcome = monitor.checkpoint.resume(incumbent, lambda: _run(incumbent, monitor, starts))
+        outcome = _resume(incumbent, monitor, starts)
     monitor.report_cost(problem, outcome.cost, outcome.bound, final=True)
     return outcome.noting_allowance(incumbent)
 
 
-def _run(incumbent: Incumbent, monitor: Monitor, starts: Iterable[Start]) -> Outcome:
-    problem, options = incumbent.problem, incumbent.options
+def _resume(incumbent: Incumbent, monitor: Monitor, starts: Sequence[Start]) -> Outcome:
+    if monitor.checkpoint is None:
+        return _run(incumbent, monitor, starts)
+    return monitor.checkpoint.resume(incumbent, lambda: _run(incumbent, monitor, starts))
+
+
+def _run(incumbent: Incumbent, monitor: Monitor, starts: Sequence[Start]) -> Outcome:
+    options = incumbent.options
     try:
         solver: Solver = import_module(f"signofrac.{METHODS[options.method]}").solve
-        given = options.start or {}
-        starts = [*starts, [given.get(variable.name, variable.start) for variable in problem.variables]]
-        starts = [start for start in starts if any(value is not None for value in start)]
         for start in starts:
             if None not in start:
                 incumbent.offer(start)  # type: ignore[arg-type]

@@ -1,4 +1,4 @@
-"""Conditions on expressions."""
+"""Constraints on expressions."""
 
 from __future__ import annotations
 
@@ -6,13 +6,15 @@ import math
 from dataclasses import dataclass, field
 from typing import Any, NoReturn
 
+from signofrac.functions.logic import Logical, Truth
 from signofrac.modeling.errors import ModelError
-from signofrac.modeling.expression import Expression, Operand, as_expression
+from signofrac.modeling.expression import Call, Expression, Joinable, Operand, as_expression
+from signofrac.modeling.operand import is_array
 from signofrac.modeling.units import Units, has_units
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Constraint:
+class Constraint(Joinable):
     """`lower <= body <= upper`. A side is a number, perhaps infinite, or an expression in parameters."""
 
     lower: Operand
@@ -27,6 +29,12 @@ class Constraint:
         return None
 
     @property
+    def is_condition(self) -> bool:
+        """Whether it says that its body, an either-or or the like, is true."""
+        is_truth = isinstance(self.body, Call) and isinstance(self.body.function, Truth)
+        return is_truth and isinstance(self.lower, float) and self.lower == 1 and _is_infinite(self.upper)
+
+    @property
     def is_equality(self) -> bool:
         if isinstance(self.lower, Expression) or isinstance(self.upper, Expression):
             return self.lower is self.upper
@@ -35,22 +43,34 @@ class Constraint:
     def __bool__(self) -> NoReturn:
         raise ModelError(
             f"the condition {self!r:.80} has no truth value before the model is solved, so it cannot "
-            "stand in `if`, `and`, `or` or a chain like 1 <= x <= 2. Pass each condition to "
-            "subject_to, or write signofrac.between(1, x, 2)"
+            "stand in `if`, `and`, `or`, `not` or a chain like 1 <= x <= 2. Write (x <= 1) | (x >= 3) for "
+            "`or`, & for `and`, ~ for `not`, signofrac.between(1, x, 2) for a chain, and for `if` "
+            "signofrac.where(condition, a, b) or signofrac.implies(condition, constraint). To compare "
+            "expressions that are in an np.array([...]) or a pandas Series, write np.stack(them) <= 3"
         )
 
     def __repr__(self) -> str:
+        if self.is_condition:
+            return repr(self.body)
+        lower, body, upper = (
+            f"({part})" if isinstance(part, Call) and isinstance(part.function, Logical) else f"{part}"
+            for part in (self.lower, self.body, self.upper)
+        )
         if self.is_equality:
-            return f"{self.body} == {self.upper}"
+            return f"{body} == {upper}"
         if _is_infinite(self.lower):
-            return f"{self.body} <= {self.upper}"
+            return f"{body} <= {upper}"
         if _is_infinite(self.upper):
-            return f"{self.body} >= {self.lower}"
-        return f"{self.lower} <= {self.body} <= {self.upper}"
+            return f"{body} >= {lower}"
+        return f"{lower} <= {body} <= {upper}"
 
 
 def between(lower: Any, body: Any, upper: Any) -> Constraint:
     """The two-sided constraint `lower <= body <= upper`, whose sides hold no variable."""
+    if any(map(is_array, (lower, body, upper))):
+        from signofrac.modeling.arrays import entrywise
+
+        return entrywise(between, lower, body, upper)
     if has_units(lower, body, upper):
         from signofrac.modeling.units.measured import measured_between
 

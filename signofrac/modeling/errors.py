@@ -7,3 +7,7 @@ class ModelError(ValueError):
 
 class Undefined(ArithmeticError):
     """An expression has no finite real value at a point."""
+
+
+class NotAnIndex(ModelError, TypeError):
+    """An expression stands where Python needs an integer. Libraries that merely try expect a `TypeError`."""

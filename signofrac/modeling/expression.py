@@ -12,8 +12,10 @@ from signofrac.functions import PRIMITIVES
 from signofrac.functions.base import Primitive
 from signofrac.functions.exponential.exp import EXP
 from signofrac.functions.exponential.log import LOG
+from signofrac.functions.logic import AND, OR, Connective, Logical
 from signofrac.functions.piecewise.absolute import ABS
-from signofrac.modeling.errors import ModelError, Undefined
+from signofrac.modeling.errors import ModelError, NotAnIndex, Undefined
+from signofrac.modeling.operand import NumPyOperand, is_pandas
 from signofrac.modeling.units import has_units
 
 if TYPE_CHECKING:
@@ -23,7 +25,30 @@ Operand: TypeAlias = "Expression | float"
 Step: TypeAlias = "tuple[Expression, int, tuple[int, ...]]"
 
 
-class Expression:
+class Joinable(NumPyOperand):
+    """The operators `|`, `&` and `~`, which constraints and binaries share."""
+
+    __slots__ = ()
+
+    def __or__(self, other: Any) -> Constraint:
+        return _join(OR, self, other)
+
+    def __ror__(self, other: Any) -> Constraint:
+        return _join(OR, other, self)
+
+    def __and__(self, other: Any) -> Constraint:
+        return _join(AND, self, other)
+
+    def __rand__(self, other: Any) -> Constraint:
+        return _join(AND, other, self)
+
+    def __invert__(self) -> Constraint:
+        from signofrac.modeling.conditions.building import negation
+
+        return negation(self)
+
+
+class Expression(Joinable):
     """A node of an immutable expression graph. Subexpressions may be shared."""
 
     __slots__ = ("args", "varies")
@@ -95,14 +120,15 @@ class Expression:
     def __lt__(self, other: Operand) -> NoReturn:
         raise ModelError(
             "expressions cannot be compared with < or >: a constraint takes <=, >= or ==, and the least "
-            "or greatest of expressions is signofrac.minimum(...) or signofrac.maximum(...)"
+            "or greatest of expressions is signofrac.minimum(...) or signofrac.maximum(...). As a condition, "
+            "x < 1 is ~(x >= 1)"
         )
 
     __gt__ = __lt__
 
     def __ne__(self, other: object) -> bool:
         if _is_operand(other):
-            raise ModelError("a constraint cannot say !=; it takes <=, >= or ==")
+            raise ModelError("a constraint cannot say !=; it takes <=, >= or ==. Write n != 3 as ~(n == 3)")
         return True
 
     def __xor__(self, other: object) -> NoReturn:
@@ -112,18 +138,23 @@ class Expression:
     __hash__ = object.__hash__
 
     def __bool__(self) -> NoReturn:
-        raise ModelError(f"{self.brief()} has no truth value before the model is solved")
+        raise ModelError(
+            f"{self.brief()} has no truth value before the model is solved: in place of `if`, write "
+            "signofrac.where(condition, a, b) or signofrac.implies(condition, constraint)"
+        )
+
+    def __index__(self) -> NoReturn:
+        raise NotAnIndex(
+            f"{self.brief()} is an expression, and cannot be an index or a count. To pick from a list, write "
+            "signofrac.interp(n, range(len(values)), values), or make the row a choice: "
+            "model.choice(name, table)"
+        )
 
     def __float__(self) -> NoReturn:
         raise TypeError(
             f"{self.brief()} is an expression, not a number: use functions such as signofrac.sqrt in place "
             "of the math module's, and result[...] for its value"
         )
-
-    def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
-        from signofrac.modeling.arrays import apply_ufunc
-
-        return apply_ufunc(ufunc, method, inputs, options)
 
     def __repr__(self) -> str:
         return self.brief(10_000)
@@ -298,6 +329,10 @@ def steps_of(roots: Iterable[Expression]) -> list[Step]:
     return [(node, id(node), tuple(map(id, node.args))) for node in postorder(roots)]
 
 
+def has_conditions(steps: Iterable[Step]) -> bool:
+    return any(type(step[0]) is Call and isinstance(step[0].function, Logical) for step in steps)
+
+
 def number(value: Operand) -> float:
     """The present value of a number, or of an expression in parameters alone."""
     if not isinstance(value, Expression):
@@ -350,8 +385,18 @@ def _compare(left: Expression, relation: str, right: Any) -> Constraint:
     return _foreign(left, {"<=": "le", ">=": "ge", "==": "eq"}[relation], right)
 
 
+def _join(connective: Connective, left: Any, right: Any) -> Any:
+    from signofrac.modeling.conditions.building import joined
+
+    return joined(connective, left, right)
+
+
 def _foreign(expression: Expression, operation: str, other: object) -> Any:
     """An operation with what is no number or expression: a thing with units, or else not ours to do."""
+    if is_pandas(other):
+        from signofrac.modeling.arrays import entrywise
+
+        return entrywise(lambda entry: getattr(expression, f"__{operation}__")(entry), other)
     if not has_units(other):
         return NotImplemented
     from signofrac.modeling.units.measured import beside

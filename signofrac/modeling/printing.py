@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
+from signofrac.functions.logic import NOT, WHERE, Comparison, Connective, SpecialOrderedSet
 from signofrac.modeling.expression import Call, Constant, Expression, Power, Product, Quotient, Sum
 
-SUM, PRODUCT, POWER, ATOM = range(4)
+CONDITIONAL, JOINED, COMPARED, SUM, PRODUCT, POWER, ATOM = range(-3, 4)
 
 RELATIONS = {"lower": ">=", "upper": "<=", "equal": "="}
 """By the side of a constraint or a variable that a limit is on."""
@@ -37,7 +38,7 @@ def words(
     root: Expression, spell: Callable[[Expression], Spelling], opening: str, closing: str
 ) -> Iterator[str]:
     """Without recursion, and with brackets around each node that binds less than its place needs."""
-    stack: list[Piece] = [(root, SUM)]
+    stack: list[Piece] = [(root, CONDITIONAL)]
     while stack:
         if isinstance(piece := stack.pop(), str):
             yield piece
@@ -65,9 +66,13 @@ def is_one_term(node: Sum) -> bool:
 
 
 def spell_arguments(node: Call) -> list[Piece]:
+    return separated(node.args, ", ", SUM)
+
+
+def separated(nodes: Iterable[Expression], separator: str, binding: int) -> list[Piece]:
     pieces: list[Piece] = []
-    for arg in node.args:
-        pieces += [(arg, SUM), ", "]
+    for node in nodes:
+        pieces += [(node, binding), separator]
     return pieces[:-1]
 
 
@@ -87,4 +92,16 @@ def _spell(node: Expression) -> Spelling:
     if isinstance(node, Power):
         return [(args[0], ATOM), "^", (args[1], ATOM)], POWER
     assert isinstance(node, Call)
-    return [node.function.name, "(", *spell_arguments(node), ")"], ATOM
+    function = node.function
+    if function == WHERE:
+        return ["if ", (args[0], JOINED), " then ", (args[1], SUM), " else ", (args[2], SUM)], CONDITIONAL
+    if function == NOT:
+        return ["not ", (args[0], ATOM)], COMPARED
+    if isinstance(function, Comparison):
+        return separated(args, f" {function.name} ", SUM), COMPARED
+    if isinstance(function, Connective):
+        return separated(args, f" {function.name} ", COMPARED), JOINED
+    if isinstance(function, SpecialOrderedSet):
+        return [function.name, "(", *separated((zero.args[0] for zero in args), ", ", SUM), ")"], ATOM
+    data = [f", {text}" for text in getattr(function, "printed_data", ())]
+    return [function.name, "(", *spell_arguments(node), *data, ")"], ATOM

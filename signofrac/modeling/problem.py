@@ -18,6 +18,7 @@ from signofrac.modeling.expression import (
     Power,
     Quotient,
     Step,
+    has_conditions,
     number,
     postorder,
     steps_of,
@@ -79,6 +80,18 @@ class Problem:
     @cached_property
     def steps(self) -> list[Step]:
         return steps_of(self.expressions)
+
+    @cached_property
+    def has_conditions(self) -> bool:
+        return has_conditions(self.steps)
+
+    def at(self, point: Sequence[float]) -> Problem:
+        """The problem itself, or if it has conditions, its `Piece` around the point. Raises `Undefined`."""
+        if not self.has_conditions:
+            return self
+        from signofrac.modeling.conditions.pieces import piece_at
+
+        return piece_at(self, point)
 
     def steps_under(self, root: Expression) -> list[Step]:
         if id(root) not in self._steps_under:
@@ -147,8 +160,8 @@ class Problem:
     def poles_at(self, point: Sequence[float]) -> list[tuple[Expression, float]]:
         """With their values at a feasible point, the smallest first."""
         values = dict(zip(map(id, self.variables), map(float, point), strict=True))
-        follow(steps_of(self.poles), values)
-        return sorted(((pole, values[id(pole)]) for pole in self.poles), key=lambda entry: abs(entry[1]))
+        follow(steps_of(poles := self.at(point).poles), values)
+        return sorted(((pole, values[id(pole)]) for pole in poles), key=lambda entry: abs(entry[1]))
 
 
 def denominator_of(node: Expression) -> Expression | None:

@@ -23,6 +23,9 @@ POLE_MARGIN = 4.0
 """A denominator within so many times its rounding is zero. Beyond that, its slope describes it well."""
 ACCURACY = 1e-9
 """An expression whose value in floats may be wrong by more than this share is evaluated in more digits."""
+BESIDE_JUMP = ((1e-9, 0.0), (1e-9, 1e-14), (1e-13, 1e-14), (1e-7, 1e-10))
+"""A point on a jump is moved to its side by the first of these shares of the comparison's size that serves:
+for a strict comparison, and for another."""
 
 NEAR_ZERO = 1e-3
 """An objective is near zero if moving the continuous variables by this share of their sizes may cancel it."""

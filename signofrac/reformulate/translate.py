@@ -45,6 +45,7 @@ def translate(problem: Problem, *, distribute: bool = False) -> Program:
     With `distribute`, every monomial times a sum is multiplied out, as the method `sos2` does with a
     numerator over its denominator variable.
     """
+    problem = without_conditions(problem)
     base = problem.base
     if base is not None and not distribute and problem.extends(base):
         spare = len(problem.variables) - len(base.variables)
@@ -53,11 +54,22 @@ def translate(problem: Problem, *, distribute: bool = False) -> Program:
     return _finish(_Translator(problem, distribute), problem)
 
 
+def without_conditions(problem: Problem) -> Problem:
+    """An equivalent problem, which has the same first variables."""
+    if not problem.has_conditions:
+        return problem
+    from signofrac.reformulate.conditions.switching import switch
+
+    return switch(problem).problem
+
+
 def translate_base(base: Problem, spare: int) -> Program:
     """Translate once what problems with this `base` and `spare` more variables share.
 
     The caller may narrow the program's bounds by what its rows imply, and those problems inherit that too.
     """
+    if base.has_conditions:  # each problem gets switches of its own
+        return translate(base)
     problem = replace(base, variables=(*base.variables, *(Variable("spare") for _ in range(spare))))
     translator = _Translator(problem, distribute=False)
     program = _finish(translator, problem)

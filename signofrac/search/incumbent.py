@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 
 from signofrac.modeling.errors import Undefined
@@ -25,6 +25,9 @@ _FIRST_SHARE = 1e-3  # of the allowance, granted at once for the rounding of the
 class Incumbent:
     """Holds only points that were checked on the user's own expressions."""
 
+    is_switched = False
+    """Whether the problem stands for one with conditions, which alone can judge its points."""
+
     def __init__(self, problem: Problem, options: Options) -> None:
         self.problem, self.options = problem, options
         self.point: tuple[float, ...] | None = None
@@ -44,6 +47,8 @@ class Incumbent:
     def offer(self, x: Iterable[float]) -> bool:
         """Keep the point if it is feasible and better. One that is nearly feasible is repaired first."""
         point = tuple(float(value) + 0.0 for value in x)
+        if self.problem.has_conditions:
+            return self.offer_beside(point, {})
         if not self.problem.admits(point):
             return False
         try:
@@ -55,7 +60,19 @@ class Incumbent:
                 return False
         except Undefined:
             return False
-        self._keep(tuple(value + 0.0 for value in check.point), check.cost)
+        return self._take(check)
+
+    def offer_beside(self, point: Sequence[float], assumed: Mapping[int, str]) -> bool:
+        """For a problem with conditions. The point is moved to the sides of its jumps that are assumed."""
+        from signofrac.search.boundaries import settled
+
+        if not self.problem.admits(point):
+            return False
+        check = settled(self.problem, point, assumed, self.cost, self.cutoff)
+        return check is not None and self._take(check)
+
+    def _take(self, check: Check) -> bool:
+        self._keep(tuple(float(value) + 0.0 for value in check.point), check.cost)
         self._check = check
         return True
 
@@ -111,7 +128,7 @@ class Incumbent:
         problem, options = self.problem, self.options
         if options.abs_gap is not None or self.point is None:
             return
-        if (cleaned := tuple(near_zero.without_noise(problem, self.point))) != self.point:
+        if (cleaned := tuple(near_zero.without_noise(problem.at(self.point), self.point))) != self.point:
             self.offer(cleaned)
         first_gap = abs(self._first_bound) if math.isfinite(self._first_bound) else 0.0
         checks = [self._check or Check(problem, self.point)]
@@ -121,6 +138,10 @@ class Incumbent:
                 checks.append(at_zero := Check(problem, cleaned))
                 if abs(at_zero.cost - self.cost) <= (theirs := near_zero.allowance(at_zero, first_gap)):
                     due = max(due, theirs)  # otherwise what was taken for noise matters
+            if problem.has_conditions:
+                from signofrac.search.boundaries import allowance_on_approach
+
+                due = max(due, allowance_on_approach(checks[0], first_gap))
             if due and self._tie is not None:
                 due = max(due, near_zero.tie_allowance(self._tie, first_gap))
             if not options.gap:

@@ -9,6 +9,8 @@ from signofrac.results.result import Status
 from signofrac.search import near_zero
 from signofrac.search.incumbent import Incumbent
 
+NO_POINT = "no point satisfies all constraints and bounds"
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -35,7 +37,7 @@ class Outcome:
         if point is not None and is_closed:
             return cls("optimal", None, point, cost, min(bound, cost))
         if bound == math.inf:
-            return cls.infeasible("no point satisfies all constraints and bounds")
+            return cls.infeasible(NO_POINT)
         return cls(status, reason, point, cost, bound)
 
     @property

@@ -14,6 +14,7 @@ from signofrac.engines.soplex import NO_LIMIT, OPTIMAL, SoPlex
 from signofrac.modeling.errors import Undefined
 from signofrac.modeling.evaluation.feasibility import Check
 from signofrac.modeling.evaluation.gradients import Gradient
+from signofrac.modeling.evaluation.values import precisely
 from signofrac.native.floats import EPS
 
 NEAR = 1e-5  # of a constraint's size: a step may use up a smaller slack
@@ -65,6 +66,18 @@ def repaired(check: Check) -> Check | None:
     except Undefined:
         pass
     return feasible
+
+
+def can_hold_exactly(check: Check) -> bool:
+    """For a feasible point: whether a move meets all linearised constraints with no tolerance at all."""
+    problem, excesses = check.problem, {}
+    for i in check.doubtful():
+        steps, side = problem.steps_under(problem.bodies[i]), check.margin(i).side
+        excess = precisely(steps, check.values, side)
+        is_beyond = side == problem.sides[i][excess > 0]
+        if is_beyond and abs(excess) > Gradient(steps, check.values).number_rounding(side):
+            excesses[i] = excess
+    return not excesses or _Step(check, [], set(), set()).can_remove(excesses)
 
 
 def _with_exact_zeros(check: Check) -> Check | None:
@@ -121,6 +134,16 @@ class _Step:
                 keys = map(id, check.problem.variables)
                 return [self._moved(key, moves[key]) if key in moves else check.values[key] for key in keys]
         return None
+
+    def can_remove(self, excesses: dict[int, float]) -> bool:
+        """By how much some constraints' bodies are above the side that they violate."""
+        rows = list(map(self._linearised, range(len(self.problem.bodies))))
+        for i, excess in excesses.items():
+            lower, upper = self.problem.sides[i]
+            rows[i].least = (lower - upper if excess > 0 else 0.0) - excess
+            rows[i].most = (0.0 if excess > 0 else upper - lower) - excess
+        self._choose_units(rows)
+        return self._least_moves(rows, 0.0) is not None
 
     def _nearly_active(self) -> set[int]:
         check, found = self.check, set(self.held)

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import compress
 from typing import TYPE_CHECKING
@@ -56,11 +56,13 @@ class Check:
     """A problem's expressions at one point. Constraints go by their places. May raise `Undefined`."""
 
     def __init__(self, problem: Problem, point: Sequence[float]) -> None:
-        self.problem, self.point = problem, point
+        self.problem, self.point = problem.at(point), point
+        """A problem with conditions is checked by its piece at the point, which has further constraints."""
+        self._broken: frozenset[int] = getattr(self.problem, "broken", frozenset())
         self.values = dict(zip(map(id, problem.variables), map(float, point), strict=True))
         """Of each node, by its id."""
         self._margins: dict[int, Margin] = {}
-        follow(problem.steps, self.values)
+        follow(self.problem.steps, self.values)
 
     @cached_property
     def errors(self) -> dict[int, float]:
@@ -85,7 +87,7 @@ class Check:
         values, errors = self.values, self.errors
         for i, (body, (lower, upper)) in enumerate(zip(self.problem.bodies, self.problem.sides, strict=True)):
             value, error = values[id(body)], errors[id(body)]
-            if not (value - lower >= error and upper - value >= error):
+            if not (value - lower >= error and upper - value >= error) or i in self._broken:
                 yield i
 
     def is_at_pole(self) -> bool:
@@ -102,7 +104,8 @@ class Check:
 
     def margin(self, i: int) -> Margin:
         if i not in self._margins:
-            self._margins[i] = self._margin(i)
+            margin = self._margin(i)
+            self._margins[i] = replace(margin, allowed=-math.inf) if i in self._broken else margin
         return self._margins[i]
 
     def _margin(self, i: int) -> Margin:

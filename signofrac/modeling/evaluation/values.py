@@ -7,17 +7,26 @@ from collections.abc import Iterable, Sequence
 
 from signofrac.modeling.errors import ModelError, Undefined
 from signofrac.modeling.evaluation.rounding import error_bounds
-from signofrac.modeling.expression import Expression, Step, steps_of
+from signofrac.modeling.expression import Expression, Step, has_conditions, steps_of
 from signofrac.modeling.tolerances import ACCURACY
 from signofrac.native.floats import SMALLEST
 
 
 def evaluate(roots: Sequence[Expression], values: dict[int, float]) -> list[float]:
-    """The values of `roots`. `values` maps `id(variable)` to its value, and gains every other node.
+    """The values of `roots`. `values` maps `id(variable)` to its value, and gains every other node,
+    or where there are conditions, the roots.
 
-    Raises `Undefined` where any subexpression has no real value, or a root none that a float can hold.
+    Raises `Undefined` where any subexpression that counts has no real value, or a root none that a float
+    can hold.
     """
-    follow(steps := steps_of(roots), values)
+    if has_conditions(steps := steps_of(roots)):
+        from signofrac.modeling.conditions.verdicts import Verdicts
+
+        plain = list(map(Verdicts(steps, values).plain, roots))
+        found = evaluate(plain, {key: values[key] for _, key, args in steps if not args and key in values})
+        values.update(zip(map(id, roots), found, strict=True))
+        return found
+    follow(steps, values)
     errors = error_bounds(steps, values)
     for root in roots:
         if not errors[id(root)] <= ACCURACY * abs(values[id(root)]):

@@ -36,6 +36,10 @@ def add_planes(rows: Rows, box: Box, operation: cython.int, sign: float) -> None
     for corner in range(2):
         a = box.upper[x] if corner else box.lower[x]
         b = box.upper[y] if (corner == 1) == (sign > 0) else box.lower[y]
+        if box.lower[x] == box.upper[x] and not abs(b) < FARTHEST:  # beside a fixed factor, any corner serves
+            b = 0.0
+        if box.lower[y] == box.upper[y] and not abs(a) < FARTHEST:
+            a = 0.0
         if abs(a) < FARTHEST and abs(b) < FARTHEST:
             rows.term(w, 1.0)
             rows.term(x, -b)
