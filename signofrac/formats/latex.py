@@ -6,6 +6,8 @@ import math
 import re
 
 from signofrac.formats.sharing import expressions_of, parts_of, worth_naming
+from signofrac.functions.logic import Comparison, Logical, SpecialOrderedSet, Where
+from signofrac.functions.piecewise.interpolant import Interpolant
 from signofrac.modeling.constraint import Constraint
 from signofrac.modeling.expression import (
     Call,
@@ -21,12 +23,16 @@ from signofrac.modeling.expression import (
 from signofrac.modeling.model import Model
 from signofrac.modeling.printing import (
     ATOM,
+    COMPARED,
+    JOINED,
     POWER,
     PRODUCT,
     SUM,
+    Piece,
     Spelling,
     is_one_term,
     number_text,
+    separated,
     spell_arguments,
     spell_sum,
     words,
@@ -45,6 +51,8 @@ _ESCAPES = str.maketrans(
         "|": r"\textbar{}",
     }
 )
+_SIGNS = {"<=": r" \le ", "<": " < ", ">=": r" \ge ", ">": " > ", "==": " = ", "!=": r" \ne "}
+_SIGNS |= {"and": r" \;\land\; ", "or": r" \;\lor\; ", "==>": r" \implies "}
 _LARGEST_REPEATED = 30  # nodes; a larger shared expression is set once, under a name
 
 
@@ -95,6 +103,8 @@ class _Setter:
 
     def constraint(self, row: Constraint) -> str:
         body = self.formula(row.body)
+        if row.is_condition:
+            return body
         if row.is_equality:
             return f"{body} = {self.formula(row.upper)}"
         lower, upper = self._side(row.lower), self._side(row.upper)
@@ -114,6 +124,9 @@ class _Setter:
             if isinstance(variable.lower, Expression) or variable.lower > 0:
                 return rf"{bounds}, \quad {name} > 0"
             return rf"0 < {name} \le {upper}" if upper else f"{name} > 0"
+        if variable.labels:
+            labels = ", ".join(rf"\text{{{escaped(label)}}}" for label in variable.labels)
+            return rf"{name} \in \{{{labels}\}}"
         parts = []
         if variable.kind == "integer":
             parts.append(rf"{name} \in \mathbb{{Z}}")
@@ -174,12 +187,36 @@ def _spell(node: Expression) -> Spelling:
             return [r"\sqrt{", (args[0], SUM), "}"], POWER
         return [(args[0], ATOM), "^{", (args[1], SUM), "}"], POWER
     assert isinstance(node, Call)
+    if isinstance(node.function, Logical):
+        return _spell_logic(node)
+    if type(curve := node.function) is Interpolant:
+        points = ", ".join(
+            rf"{_number(x)} \mapsto {_number(y)}" for x, y in zip(curve.xs, curve.ys, strict=True)
+        )
+        before, after = map(_number, curve.piece_slopes[[0, -1]])
+        rays = "" if before == after == "0" else rf"; \text{{end slopes }} {before}, {after}"
+        return [rf"{curve.latex}\left(", (args[0], SUM), rf"; {points}{rays}\right)"], POWER
     name, brackets = node.function.latex, node.function.brackets
     return [
         rf"{name}\left{brackets[0]}",
         *spell_arguments(node),
         rf"\right{brackets[1]}",
     ], POWER if name else ATOM
+
+
+def _spell_logic(node: Call) -> Spelling:
+    function, args = node.function, node.args
+    if isinstance(function, Where):
+        then: list[Piece] = [r"\begin{cases} ", (args[1], SUM), r" & \text{if } ", (args[0], JOINED)]
+        return [*then, r" \\ ", (args[2], SUM), r" & \text{otherwise} \end{cases}"], SUM
+    if isinstance(function, SpecialOrderedSet):
+        members = separated([zero.args[0] for zero in args], ", ", SUM)
+        return [rf"\operatorname{{SOS{function.order}}}\left(", *members, r"\right)"], ATOM
+    if isinstance(function, Comparison):
+        return separated(args, _SIGNS[function.name], SUM), COMPARED
+    if len(args) == 1:
+        return [r"\lnot ", (args[0], ATOM)], COMPARED
+    return separated(args, _SIGNS[function.name], COMPARED), JOINED
 
 
 def _times(factor: Expression) -> str:

@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 
+from signofrac.formats.logic import is_truth
 from signofrac.modeling.constraint import Constraint
 from signofrac.modeling.expression import Expression, postorder
 from signofrac.modeling.model import Model
 
 _DEEPEST = 200
+_LARGEST_CONDITION = 1_000  # nodes; under a name, a condition is a number and no longer reads as one
 
 
 def parts_of(row: Constraint) -> list[Expression]:
@@ -37,7 +39,8 @@ def worth_naming(roots: Sequence[Expression], largest_repeated: int) -> list[Exp
     for node in nodes:
         size = 1 + sum(sizes[id(arg)] for arg in node.args)
         depth = 1 + max((depths[id(arg)] for arg in node.args), default=0)
-        if depth > _DEEPEST or (size > largest_repeated and uses[id(node)] > 1):
+        largest = _LARGEST_CONDITION if is_truth(node) else largest_repeated
+        if depth > _DEEPEST or (size > largest and uses[id(node)] > 1):
             named.append(node)
             size = depth = 1
         sizes[id(node)], depths[id(node)] = size, depth

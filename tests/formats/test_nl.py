@@ -143,11 +143,10 @@ def test_operators(read, formula, expected):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("o39\n", "o41\n", r"sample\.nl, line 29: in the objective o0, sin is not supported"),
+        ("o39\n", "o57\n", r"sample\.nl, line 29: in the objective o0, round is not supported"),
         ("o39\n", "o99\n", "the operator o99 is not supported"),
         ("C1\nn0.0", "F0 0 1 gamma\nC1\nf0 1\nv0", "in the constraint c1, the imported function 'gamma'"),
-        ("priority", "sosno", "special ordered sets"),
-        (" 3 2 1 1 0\t", " 3 2 1 1 0 1\t", "logical constraints"),
+        (" 3 2 1 1 0\t", " 3 2 1 1 0 1\t", "it has 0 logical constraints"),
         (" 1 1\t# nonl", " 1 1 1 0\t# nonl", "complementarity"),
         (" 3 2 1 1 0\t", " 3000000000 2 1 1 0\t", "the limit is 1,000,000"),
         (" 1 0 1 0 0\t", " 2 0 1 0 0\t", "do not add up"),

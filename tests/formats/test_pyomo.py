@@ -125,10 +125,16 @@ def test_deep_and_shared_expressions_take_linear_time():
     assert value(model, model.objectives["f"].expression, {"x": 2}) == 2
 
 
-def add_disjunction(m):
-    from pyomo.gdp import Disjunction
+def add_gamma(m):
+    m.gamma = pyo.ExternalFunction(math.gamma)
+    m.wave = pyo.Constraint([3], rule=lambda m, k: m.gamma(m.x) <= 2)
 
-    m.either = Disjunction(expr=[[m.x <= 2], [m.x >= 3]])
+
+def add_objective_in_disjunct(m):
+    from pyomo.gdp import Disjunct
+
+    m.part = Disjunct()
+    m.part.f = pyo.Objective(expr=m.x)
 
 
 def add_derivative(m):
@@ -167,14 +173,7 @@ def add_priorities(m):
 @pytest.mark.parametrize(
     ("spoil", "message"),
     [
-        (
-            lambda m: m.add_component("wave", pyo.Constraint([3], rule=lambda m, k: pyo.sin(m.x) <= 0)),
-            r"the constraint wave\[3\]: sin\(x\) is not supported",
-        ),
-        (
-            lambda m: m.add_component("f", pyo.Objective(expr=pyo.Expr_if(m.x >= 2, 1, 0))),
-            "the objective f: Expr_if",
-        ),
+        (add_gamma, r"the constraint wave\[3\]: gamma\(x.* is not supported"),
         (
             lambda m: m.add_component("f", pyo.Objective(expr=(m.x - 2) ** m.x)),
             "the objective f: .* bounds keep above zero",
@@ -188,8 +187,8 @@ def add_priorities(m):
             lambda m: m.add_component("y", pyo.Var(domain=pyo.RangeSet(0, 0) | pyo.RangeSet(1, 2, 0))),
             "the variable y: its domain",
         ),
-        (lambda m: m.add_component("s", pyo.SOSConstraint(var=m.x, sos=1)), "the SOSConstraint s is not"),
-        (add_disjunction, "the Disjunct.* either"),
+        (lambda m: m.add_component("s", pyo.SOSConstraint(var=m.x, sos=3)), "constraint s: .* 1 or 2"),
+        (add_objective_in_disjunct, "part.f cannot stand in a disjunct"),
         (add_derivative, "the DerivativeVar slope"),
         (lambda m: m.deactivate(), "the block unknown is deactivated"),
         (add_fixed_outside, "x is fixed at 5, outside its bounds 1 and 4"),

@@ -118,7 +118,7 @@ def test_a_condition_that_sympy_finds_false_is_an_infeasible_row():
 @pytest.mark.parametrize(
     ("keywords", "message"),
     [
-        ({"minimize": {"cost": sp.sin(x)}}, r"minimize\['cost'\]: sin\(x\) is not supported"),
+        ({"minimize": {"cost": sp.gamma(x)}}, r"minimize\['cost'\]: gamma\(x\) is not supported"),
         ({"minimize": "x + 1"}, "expected a SymPy expression"),
         ({"minimize": sp.I * x}, "I is not a real number"),
         ({"minimize": x**y}, "variable exponent"),

@@ -48,7 +48,7 @@ def run(words: list[str]) -> int:
         return output.BAD_INPUT if stub.endswith(".pyomo") else 0
     values = [result.x[name] for name in model.variables] if result.x else []
     message = f"{banner}: {'; '.join(_facts(result))}"
-    duals = _duals(model, result)
+    duals = _duals(model, result, source.header.rows)
     save_text(answer, solution_text(source.header, message, result_code(result), values, objective, duals))
     return 0  # also after Ctrl-C: with any other code, clients would not read the point
 
@@ -58,11 +58,12 @@ def _keywords() -> dict[str, str]:
     return options | PROTOCOL_KEYWORDS
 
 
-def _duals(model: Model, result: Result) -> list[float]:
+def _duals(model: Model, result: Result, rows: int) -> list[float]:
+    """Of the first `rows` constraints. Logical ones and ordered sets follow them, and have none."""
     from signofrac.analysis.sensitivity.sensitivities import duals
 
-    found = duals(model, result) if result.status == "optimal" and model.constraints else None
-    return [*found[0].values()] if found else []
+    found = duals(model, result) if result.status == "optimal" and rows else None
+    return [*found[0].values()][:rows] if found else []
 
 
 def _facts(result: Result) -> Iterator[str]:

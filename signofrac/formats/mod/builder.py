@@ -6,7 +6,8 @@ import math
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from signofrac.formats.mod.declarations import Entity, Interval
+from signofrac.formats.logic import as_constraint, is_truth
+from signofrac.formats.mod.declarations import Entity, Interval, unescaped
 from signofrac.formats.mod.evaluation.arithmetic import apply, describe, operand
 from signofrac.formats.mod.evaluation.entries import ModelEntries
 from signofrac.formats.mod.evaluation.evaluator import Evaluator
@@ -17,6 +18,7 @@ from signofrac.formats.mod.parsing.syntax import Fault, placed
 from signofrac.formats.mod.script import Script
 from signofrac.formats.mod.sets import Key, Members, Range, entry_name, require_size
 from signofrac.formats.sharing import expressions_of
+from signofrac.formats.suffixes import numbered_sets, set_name
 from signofrac.modeling.constraint import Constraint, between, compare
 from signofrac.modeling.errors import ModelError
 from signofrac.modeling.expression import Operand, postorder
@@ -47,12 +49,17 @@ class _Builder:
         self._size = 0
         self._made_parameters: list[Parameter] = []
         entities = [entity for entity in script.declarations.values() if entity not in script.reporting]
+        self._label_sets = {entity.labels_of: entity for entity in entities if entity.labels_of}
         for add in (self._add_variables, self._add_relations, self._add_parameter):
             for entity in entities:
                 try:
                     add(entity)
                 except ModelError as error:
                     raise placed(error, entity.at) from None
+        try:
+            self._add_ordered_sets(entities)
+        except ModelError as error:
+            raise placed(error, next(e.at for e in entities if e.suffixes["sosno"])) from None
         for parameter in self._made_parameters:
             if parameter.name not in script.parameters.pinned:
                 model.parameters[parameter.name] = parameter
@@ -110,9 +117,19 @@ class _Builder:
             start = self._script.numbers.run(self._script.numbers.entries.find(entity, key))
         bounds = self._tightest("max", lower), self._tightest("min", upper)
         variable = Variable(name, kind, *bounds, values, start, is_positive and kind == "continuous")
+        if name in self._label_sets:
+            variable = self._labelled(variable, self._label_sets[name])
         if key in entity.fixed:
             self._fix(variable, entity.fixed[key])
         return variable
+
+    def _labelled(self, variable: Variable, source: Entity) -> Variable:
+        labels = [unescaped(str(key[0])) for key in self._evaluator.run(self.entries.find(source, ()))]
+        if variable.kind != "integer" or variable.range() != (0, len(labels) - 1):
+            raise Fault(f"for its labels, {variable.name} must be an integer from 0 to {len(labels) - 1}")
+        scratch = Model()
+        scratch.choice(variable.name, labels, start=variable.start)
+        return scratch.variables[variable.name]
 
     def _domain(
         self, entity: Entity, scope: Scope
@@ -193,19 +210,34 @@ class _Builder:
             raise Fault(f"the name {name} is declared twice")
         self.model.constraints[name] = row
 
-    def _row(self, parts: list[Any], scope: Scope) -> Constraint:
-        for sign in parts[1::2]:
-            if sign.text not in ("<=", ">=", "=", "=="):
+    def _row(self, statement: Any, scope: Scope) -> Constraint:
+        parts = statement.children if statement.type in ("comparison", "chain") else []
+        signs = ["==" if sign.text == "=" else sign.text for sign in parts[1:-1:2]]
+        for sign in parts[1:-1:2]:
+            if sign.text in ("<", ">"):
                 raise Fault(f"a constraint takes <=, >= or =, not {sign.text}", sign.at)
-        sides = [operand(self._evaluator.value(part, scope)) for part in parts[::2]]
-        relation = "==" if parts[1].text == "=" else parts[1].text
-        if len(sides) == 2:
-            left, right = sides
-            if isinstance(left, float) and math.isinf(left):
-                left, right, relation = right, left, {"<=": ">=", ">=": "<=", "==": "=="}[relation]
-            return compare(left, relation, right)
-        if len(sides) > 3 or relation == "==" or parts[3].text != relation:
-            raise Fault(
-                "a constraint with two sides is written low <= ... <= high; is a ; missing?", parts[-2].at
+        if signs not in (["<="], [">="], ["=="], ["<=", "<="], [">=", ">="]):
+            truth = self._evaluator.value(statement, scope)
+            if not (isinstance(truth, bool) or is_truth(truth)):
+                raise Fault("a constraint needs <=, >= or =", statement.at)
+            return as_constraint(truth)
+        sides, relation = [operand(self._evaluator.value(part, scope)) for part in parts[::2]], signs[0]
+        if len(sides) == 3:
+            return between(*(sides if relation == "<=" else reversed(sides)))
+        left, right = sides
+        if isinstance(left, float) and math.isinf(left):
+            left, right, relation = right, left, {"<=": ">=", ">=": "<=", "==": "=="}[relation]
+        return compare(left, relation, right)
+
+    def _add_ordered_sets(self, entities: list[Entity]) -> None:
+        members = [
+            (
+                self._evaluator.run(self.entries.find(entity, key)),
+                number,
+                entity.suffixes["ref"].get(key, 0.0),
             )
-        return between(*(sides if relation == "<=" else reversed(sides)))
+            for entity in entities
+            for key, number in entity.suffixes["sosno"].items()
+        ]
+        for number, row in numbered_sets(members).items():
+            self._add_row(self._script.set_names.get(number, set_name(number)), row)

@@ -11,6 +11,7 @@ from signofrac.formats.mod.sets import Key, entry_name
 from signofrac.modeling.messages import suggestion
 
 NAME_ALIAS = "name="  # `var x_1 "name=x[1]"` carries a name that AMPL cannot spell
+LABELS_ALIAS = "labels="  # `set S "labels=x" := {'oak', 'ash'}` names the values 0, 1, ... of the variable x
 POSITIVE = "in interval (0, Infinity)"
 
 _RELATIONS = {"<=", ">=", "<", ">", "==", "!=", "<>"}
@@ -44,11 +45,13 @@ class Entity:
         self.kind = kind  # set, param, var, row, minimize or maximize
         self.name: str = name.text
         self.at: int = name.at
-        self.label = next((_label(part.text) for part in rest if isinstance(part, Token)), None) or self.name
+        alias = next((unquote(part.text) for part in rest if isinstance(part, Token)), "")
+        self.label = _after(NAME_ALIAS, alias) or self.name
+        self.labels_of = _after(LABELS_ALIAS, alias) if kind == "set" else None
         self.indexing: Node | None = next((part for part in rest if isinstance(part, Node)), None)
         self.arity = 0  # the number of subscripts
         self.dimension = 0  # of a set's members
-        self.definition: Any = None  # what always gives its value; for a constraint, its sides and relations
+        self.definition: Any = None  # what always gives its value; for a constraint, what must hold
         self.default: Syntax | None = None  # what gives the value where data does not
         self.flags: set[str] = set()  # integer, binary, symbolic, ordered
         self.restrictions: list[tuple[str, Any]] = []  # such as (">=", bound) or ("in", set)
@@ -56,6 +59,7 @@ class Entity:
         self.given_at: dict[Key, int] = {}
         self.given_default: float | str | None = None
         self.replaced: dict[str, float | str] = {}  # by the caller, under the name of each entry
+        self.suffixes: dict[str, dict[Key, float]] = {"sosno": {}, "ref": {}}
         self.fixed: dict[Key, int] = {}  # the entries that `fix` names, and where
 
     def entry(self, key: Key) -> str:
@@ -79,7 +83,7 @@ class Declarations(dict[str, Entity]):
     def declare(self, statement: Node) -> Entity:
         if statement.type == "row":
             entity = Entity("row", statement.children[0])
-            entity.definition = statement.children[2:]  # after the start of its dual
+            entity.definition = statement.children[2]  # after the start of its dual
         else:
             keyword, head, *rest = statement.children
             entity = Entity(keyword.text, head)
@@ -188,9 +192,10 @@ def _add_attribute(entity: Entity, keyword: Token, value: Any = None) -> None:
         entity.definition = value
 
 
-def _label(alias: str) -> str | None:
-    text = unquote(alias)
-    if not text.startswith(NAME_ALIAS):
-        return None
-    escape = r"%((?:10|[0-9A-F])?[0-9A-F]{1,4});"
-    return re.sub(escape, lambda code: chr(int(code[1], 16)), text.removeprefix(NAME_ALIAS))
+def unescaped(text: str) -> str:
+    """`%A;` stands for the character with that hexadecimal code."""
+    return re.sub(r"%((?:10|[0-9A-F])?[0-9A-F]{1,4});", lambda code: chr(int(code[1], 16)), text)
+
+
+def _after(prefix: str, alias: str) -> str | None:
+    return unescaped(alias.removeprefix(prefix)) if alias.startswith(prefix) else None

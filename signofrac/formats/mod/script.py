@@ -18,6 +18,7 @@ from signofrac.formats.mod.sets import Key, entry_name
 from signofrac.modeling.errors import ModelError
 
 _STEPS_PER_COMMAND = 10
+_HINTS = ("priority", "direction", "lazy", "sstatus", "scaling_factor")  # suffixes that guide other solvers
 
 
 class Script:
@@ -25,6 +26,8 @@ class Script:
         self.declarations, self.parameters, self.budget = Declarations(), parameters, Budget()
         self.numbers = Evaluator(Entries, self.declarations, self.parameters, self.budget)
         self._replacements = replacements
+        self.set_names: dict[float, str] = {}
+        """A special ordered set whose number is a parameter takes the name of that."""
         self._checks: list[Node] = []
         self._is_solved = False
         self.reporting: set[Entity] = set()
@@ -91,11 +94,11 @@ class Script:
                 if is_at_open_end or not low <= number <= high:
                     raise Fault(f"{fault} in {opening}{describe(low)}, {describe(high)}{closing}")
             elif entity.kind == "set":
-                if not numbers.relate(value, "within", numbers.value(limit, scope)):
+                if not numbers.conditions.relate(value, "within", numbers.value(limit, scope)):
                     raise Fault(
                         f"{entity.entry(key)} has a member outside the set that it is declared within"
                     )
-            elif not numbers.relate(value, relation, bound := numbers.value(limit, scope)):
+            elif not numbers.conditions.relate(value, relation, bound := numbers.value(limit, scope)):
                 raise Fault(
                     f"{fault} {relation} {'a set without it' if relation == 'in' else describe(bound)}"
                 )
@@ -135,6 +138,11 @@ class Script:
             return not self._is_solved or bool(has_value)
         if command.type == "fix":
             return True
+        if command.type == "suffix":
+            name = command.children[2]
+            if name.text not in ("sosno", "ref", *_HINTS):
+                raise unsupported(f"the suffix `.{name.text}`", name.at)
+            return name.text not in _HINTS
         bodies = {"block": command.children, "repeat": command.children[1:2]}.get(
             command.type, command.children[1:]
         )
@@ -156,6 +164,8 @@ class Script:
                 return self._command(then if self._holds(condition, scope) else otherwise, scope)
             if command.type in ("let", "fix"):
                 self._assign(command, scope)
+            elif command.type == "suffix":
+                self._assign_suffix(command, scope)
             else:
                 for inner in self._rounds(command, scope):
                     if self._command(command.children[1], inner) == "break":
@@ -217,6 +227,21 @@ class Script:
                     entries.just_assigned.add((entity, key))
                 entries.forget(entity)
         entries.just_assigned.clear()
+
+    def _assign_suffix(self, command: Node, scope: Scope) -> None:
+        indexing, reference, suffix, source = command.children
+        numbers = self.numbers
+        for _, inner in () if suffix.text in _HINTS else numbers.expand(indexing, scope):
+            entity, key = numbers.run(numbers.target(reference, inner))
+            if entity.kind != "var" or entity.definition is not None:
+                raise Fault(
+                    f"the suffix {suffix.text} is for variables, and {entity.name} is none", suffix.at
+                )
+            numbers.run(numbers.entries.scope_of(entity, key))
+            value = entity.suffixes[suffix.text][key] = numbers.number(numbers.value(source, inner))
+            if suffix.text == "sosno" and source.type == "NAME" and source.text not in inner:
+                self.set_names[value] = self.declarations.find(source).label
+        self._pin_what_was_read()
 
     def _pin_what_was_read(self) -> None:
         """A command is not run again when a parameter changes, so what it has read must not change."""

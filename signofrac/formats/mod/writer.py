@@ -5,16 +5,20 @@ from __future__ import annotations
 import math
 import re
 from collections import Counter
+from collections.abc import Iterator
 
-from signofrac.formats.mod.declarations import NAME_ALIAS, POSITIVE
+from signofrac.formats.logic import without_sets
+from signofrac.formats.mod.declarations import LABELS_ALIAS, NAME_ALIAS, POSITIVE
+from signofrac.formats.mod.spelling import Speller
 from signofrac.formats.sharing import expressions_of, worth_naming
 from signofrac.formats.text import plain
-from signofrac.functions import PRIMITIVES
+from signofrac.functions import FUNCTIONS
+from signofrac.functions.logic import OPPOSITE
 from signofrac.modeling.constraint import Constraint
 from signofrac.modeling.errors import ModelError
-from signofrac.modeling.expression import Expression, Operand, postorder
+from signofrac.modeling.expression import Call, Expression, Operand, postorder
 from signofrac.modeling.model import Model
-from signofrac.modeling.printing import number_text, to_text
+from signofrac.modeling.printing import number_text
 from signofrac.modeling.variable import Parameter, Variable
 
 # AMPL's reserved words, and those that open a statement.
@@ -35,14 +39,15 @@ class _Writer:
     def __init__(self, model: Model) -> None:
         self._model = model
         self._names: dict[int, str] = {}
-        self._taken = {*_TAKEN.split(), *PRIMITIVES}
+        self._speller = Speller(self._names)
+        self._taken = {*_TAKEN.split(), *FUNCTIONS}
         self._wanted = {*model.parameters, *model.variables, *model.objectives, *model.constraints}
         self._attempts: Counter[str] = Counter()
 
     def statements(self) -> list[str]:
-        model = self._model
+        model, sets = without_sets(self._model)
         roots = expressions_of(model)
-        nodes = list(postorder(roots))
+        nodes = list(postorder([*roots, *(member for _, members in sets.values() for member in members)]))
         own = set(map(id, model.variables.values()))
         for node in nodes:
             if isinstance(node, Variable) and id(node) not in own:
@@ -54,6 +59,7 @@ class _Writer:
         return [
             *(f"param {self._head(p.name, p)} := {number_text(p.value)}" for p in parameters),
             *(self._definition("param", part) for part in parts if not part.varies),
+            *(self._labels(variable) for variable in model.variables.values() if variable.labels),
             *(self._variable(variable) for variable in model.variables.values()),
             *(self._definition("var", part) for part in parts if part.varies),
             *(
@@ -61,15 +67,27 @@ class _Writer:
                 for name, objective in model.objectives.items()
             ),
             *(f"subject to {self._head(name)}: {self._row(row)}" for name, row in model.constraints.items()),
+            *(["suffix sosno integer IN", "suffix ref IN"] if sets else []),
+            *(line for k, name in enumerate(sets, 1) for line in self._ordered_set(k, name, *sets[name])),
         ]
+
+    def _labels(self, variable: Variable) -> str:
+        members = ", ".join(f'"{_escaped(label)}"' for label in variable.labels)
+        alias = f'"{LABELS_ALIAS}{_escaped(variable.name)}"'
+        return f"set {self._identifier(f'{variable.name}.labels', None)} {alias} ordered := {{{members}}}"
+
+    def _ordered_set(self, number: int, name: str, order: int, members: list[Expression]) -> Iterator[str]:
+        head = self._head(name)
+        yield f"param {head} := {number if order == 1 else -number}"
+        for place, member in enumerate(map(self._text, members), 1):
+            yield f"let {member}.sosno := {head.partition(' ')[0]}; let {member}.ref := {place}"
 
     def _head(self, name: str, node: Expression | None = None) -> str:
         """An identifier for `name`, followed by the name itself where they differ."""
         identifier = self._identifier(name, node)
         if identifier == name:
             return name
-        escaped = (c if c.isprintable() and c not in '%"' and _is_kept(c) else f"%{ord(c):X};" for c in name)
-        return f'{identifier} "{NAME_ALIAS}{"".join(escaped)}"'
+        return f'{identifier} "{NAME_ALIAS}{_escaped(name)}"'
 
     def _identifier(self, name: str, node: Expression | None) -> str:
         is_spellable = name.isidentifier() and all(map(_is_kept, name))
@@ -106,6 +124,12 @@ class _Writer:
         return f"var {self._head(variable.name, variable)} {', '.join(attributes)}".rstrip()
 
     def _row(self, row: Constraint) -> str:
+        if row.is_condition:
+            truth = row.body
+            assert isinstance(truth, Call)
+            if (relation := truth.function.name) in ("<", ">"):  # alone, it would be taken for a slip
+                return f"not ({self._text(truth.args[0])} {OPPOSITE[relation]} {self._text(truth.args[1])})"
+            return self._speller.condition(truth)
         lower, body, upper = map(self._text, (row.lower, row.body, row.upper))
         if row.is_equality:
             return f"{body} = {upper}"
@@ -115,8 +139,12 @@ class _Writer:
 
     def _text(self, part: Operand) -> str:
         if isinstance(part, Expression):
-            return to_text(part, lambda node: self._names.get(id(node)))
+            return self._speller.expression(part)
         return number_text(part).replace("inf", "Infinity")
+
+
+def _escaped(text: str) -> str:
+    return "".join(c if c.isprintable() and c not in '%"' and _is_kept(c) else f"%{ord(c):X};" for c in text)
 
 
 def _is_kept(character: str) -> bool:

@@ -22,6 +22,7 @@ class Header:
     tolerance: float | None
     variables: int
     rows: int
+    logical_rows: int
     objectives: int
     defined_variables: int
     nonlinear_rows: int
@@ -47,8 +48,6 @@ def read_header(text: TextStream) -> Header:
         raise ModelError("this is no .nl file, whose first line is like 'g3 1 1 0' or 'b3 1 1 0'")
 
     variables, rows, objectives, _, _, logical_rows = _counts(text, 3, 6)
-    if logical_rows:
-        raise ModelError("logical constraints are not supported")
     nonlinear_rows, _, *complementarities = _counts(text, 2, 4)
     if any(complementarities):
         raise ModelError("complementarity constraints are not supported")
@@ -73,6 +72,7 @@ def read_header(text: TextStream) -> Header:
         tolerance=tolerance,
         variables=variables,
         rows=rows,
+        logical_rows=logical_rows,
         objectives=objectives,
         defined_variables=defined_variables,
         nonlinear_rows=nonlinear_rows,

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import operator
+from functools import partial
 
+from signofrac.formats import logic
 from signofrac.formats.curves import curve_of
 from signofrac.formats.translating import CALLS, Build, add, divide, multiply, power
 from signofrac.functions import FUNCTIONS
@@ -12,6 +14,9 @@ from signofrac.modeling.expression import Expression, Operand
 from signofrac.modeling.functions import call, maximum
 
 PIECEWISE_LINEAR = 64
+_RELATIONS = {22: "<", 23: "<=", 24: "==", 28: ">=", 29: ">", 30: "!="}
+# atleast, atmost, exactly and their negations compare a number with a count.
+_RELATIONS |= {62: "<=", 63: ">=", 66: "==", 67: ">", 68: "<", 69: "!="}
 
 
 def _piecewise_linear(*args: Operand) -> Operand:
@@ -32,38 +37,24 @@ OPERATORS: dict[int, tuple[Build, int | None]] = {
     5: (power, 2),
     6: (lambda a, b: maximum(a - b, 0), 2),  # a less b
     16: (operator.neg, 1),
+    20: (logic.any_of, 2),
+    21: (logic.all_of, 2),
+    34: (logic.negated, 1),
+    35: (logic.chosen, 3),
     54: (add, None),
+    59: (logic.count, None),
     PIECEWISE_LINEAR: (_piecewise_linear, None),
+    70: (logic.all_of, None),
+    71: (logic.any_of, None),
+    72: (logic.implied, 3),
+    73: (logic.equivalent, 2),
     76: (power, 2),  # with a constant exponent
     77: (lambda base: power(base, 2.0), 1),
     78: (power, 2),  # with a constant base
-    **{function.nl_code: (CALLS[name], function.arity) for name, function in FUNCTIONS.items()},
+    **{code: (partial(logic.compared, relation), 2) for code, relation in _RELATIONS.items()},
+    **{f.nl_code: (CALLS[name], f.arity) for name, f in FUNCTIONS.items() if f.nl_code is not None},
 }
 
 # The names by which other operators are refused.
-NAMES = {
-    4: "mod",
-    13: "floor",
-    14: "ceil",
-    35: "if-then-else",
-    37: "tanh",
-    38: "tan",
-    40: "sinh",
-    41: "sin",
-    45: "cosh",
-    46: "cos",
-    47: "atanh",
-    48: "atan2",
-    49: "atan",
-    50: "asinh",
-    51: "asin",
-    52: "acosh",
-    53: "acos",
-    55: "div",
-    56: "precision",
-    57: "round",
-    58: "trunc",
-    59: "count",
-    60: "numberof",
-    61: "numberof",
-}
+NAMES = {4: "mod", 55: "div", 56: "precision", 57: "round", 58: "trunc", 60: "numberof", 61: "numberof"}
+NAMES |= {65: "an if between texts", 74: "alldiff", 75: "alldiff"}

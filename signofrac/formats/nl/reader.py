@@ -7,12 +7,14 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
+from signofrac.formats.logic import as_constraint
 from signofrac.formats.nl.header import Header, read_header
 from signofrac.formats.nl.kinds import variable_kinds
 from signofrac.formats.nl.segments import Entries, Formula, Segments
 from signofrac.formats.nl.streams import BinaryStream, Stream, TextStream
+from signofrac.formats.suffixes import numbered_sets, set_name
 from signofrac.formats.translating import located, weighted_sum
-from signofrac.modeling.constraint import between
+from signofrac.modeling.constraint import Constraint, between
 from signofrac.modeling.errors import ModelError
 from signofrac.modeling.expression import Operand
 from signofrac.modeling.model import Model
@@ -31,7 +33,13 @@ class NlFile:
         text = TextStream(content)
         with self._reading(text):
             self.header = header = read_header(text)
-        items = header.variables + header.defined_variables + header.rows + header.objectives
+        items = (
+            header.variables
+            + header.defined_variables
+            + header.rows
+            + header.logical_rows
+            + header.objectives
+        )
         if items > MAX_ITEMS:
             raise ModelError(
                 f"{path}: {items:,} variables, constraints and objectives; the limit is {MAX_ITEMS:,}"
@@ -41,7 +49,9 @@ class NlFile:
     def model(self) -> Model:
         header = self.header
         column_names = self._names(".col", {"v": header.variables}, header.defined_variables)
-        row_names = self._names(".row", {"c": header.rows, "o": header.objectives}, 0)
+        row_names = self._names(
+            ".row", {"c": header.rows, "l": header.logical_rows, "o": header.objectives}, 0
+        )
         with self._reading(self._stream):
             segments = Segments(header, self._stream, row_names)
         with located(str(self.path)):
@@ -81,7 +91,7 @@ def _build(
     for k, (formula, entries) in segments.defined.items():
         with located(f"the defined variable v{k}"):
             known[k] = _expression(formula, entries, known)
-    for k, name in enumerate(row_names[header.rows :]):
+    for k, name in enumerate(row_names[header.rows + header.logical_rows :]):
         formula, maximises = segments.objectives[k]
         with located(f"the objective {name}"):
             expression = _expression(formula, segments.objective_entries.get(k, {}), known)
@@ -90,7 +100,33 @@ def _build(
         with located(f"the constraint {row_names[k]}"):
             body = _expression(segments.row_formulas.get(k, [0.0]), segments.row_entries.get(k, {}), known)
             model.subject_to(between(lower, body, upper), name=row_names[k])
+    for k, name in enumerate(row_names[header.rows : header.rows + header.logical_rows]):
+        with located(f"the constraint {name}"):
+            model.subject_to(as_constraint(_expression(segments.logical_formulas[k], {}, known)), name=name)
+    for name, row in _ordered_sets(segments.suffixes, known).items():
+        model.subject_to(row, name=name)
     return model
+
+
+def _ordered_sets(suffixes: Mapping[str, Entries], known: Mapping[int, Operand]) -> dict[str, Constraint]:
+    """The suffixes `sosno` and `ref` are the user's. AMPL sets `sos` and `sosref` for piecewise-linear terms.
+
+    In `sos`, the lowest bit tells an SOS2, and the set's number starts at the fifth. The second bit marks
+    the binaries by which AMPL has also written the sets out, so that nothing is left to add.
+    """
+
+    def sets(numbers: Entries, weights: Entries) -> dict[int, Constraint]:
+        return numbered_sets((known[k], number, weights.get(k, 0.0)) for k, number in numbers.items())
+
+    found = {set_name(n): row for n, row in sets(suffixes.get("sosno", {}), suffixes.get("ref", {})).items()}
+    marks = {k: int(mark) for k, mark in suffixes.get("sos", {}).items() if mark}
+    members = {k: mark for k, mark in marks.items() if not mark & 2}
+    if marks and (not members or min(members.values()) < 16):
+        raise ModelError("the suffix sos is AMPL's own; declare special ordered sets with sosno and ref")
+    if len(members) == len(marks):
+        numbers: Entries = {k: (mark >> 4) * (-1 if mark & 1 else 1) for k, mark in members.items()}
+        found |= {f"sos[{abs(n)}]": row for n, row in sets(numbers, suffixes.get("sosref", {})).items()}
+    return found
 
 
 def _expression(formula: Formula, entries: Entries, known: Mapping[int, Operand]) -> Operand:

@@ -27,18 +27,20 @@ _LIMIT_LAYOUTS = {"0": "dd", "1": "d", "2": "d", "3": "", "4": "d"}
 class Segments:
     """Expressions stay formulas here, because the bounds of their variables come later in the file.
 
-    `row_names` lists the constraints and then the objectives, for messages.
+    `row_names` lists the constraints, the logical constraints and the objectives, for messages.
     """
 
     def __init__(self, header: Header, stream: Stream, row_names: list[str]) -> None:
         self._header, self._stream, self._row_names = header, stream, row_names
         self.defined: dict[int, tuple[Formula, Entries]] = {}
         self.row_formulas: dict[int, Formula] = {}
+        self.logical_formulas: dict[int, Formula] = {}
         self.row_entries: dict[int, Entries] = {}
         self.objectives: dict[int, tuple[Formula, bool]] = {}  # with whether to maximise
         self.objective_entries: dict[int, Entries] = {}
         self.limits: dict[str, Limits] = {}  # `r` of the constraints, `b` of the variables
         self.starts: Entries = {}
+        self.suffixes: dict[str, Entries] = {}  # of variables
         self._functions: dict[int, str] = {}
         self._has_column_sizes = False
         while not stream.at_end():
@@ -50,9 +52,13 @@ class Segments:
         if key == "C":
             index = _index(stream.fields("i")[0], header.rows, "constraint")
             _enter(self.row_formulas, index, self._formula(f"the constraint {self._row_names[index]}"), key)
+        elif key == "L":
+            index = _index(stream.fields("i")[0], header.logical_rows, "logical constraint")
+            formula = self._formula(f"the constraint {self._row_names[header.rows + index]}")
+            _enter(self.logical_formulas, index, formula, key)
         elif key == "O":
             index, sense = stream.fields("ii")
-            name = self._row_names[header.rows + _index(index, header.objectives, "objective")]
+            name = self._row_names[_index(index, header.objectives, "objective") - header.objectives]
             maximises = bool(_index(sense, 2, "sense"))
             _enter(self.objectives, index, (self._formula(f"the objective {name}"), maximises), key)
         elif key == "V":
@@ -75,8 +81,18 @@ class Segments:
             self.limits[key] = [self._limit() for _ in range(header.rows if key == "r" else header.variables)]
         elif key == "x":
             self.starts |= self._entries(stream.fields("i")[0], header.variables, "variable")
+        elif key == "S":
+            self._read_suffix(*stream.fields("iis"))
         else:
             self._pass_over(key)
+
+    def _read_suffix(self, kind: int, count: int, name: str) -> None:
+        values = dict(self._stream.record("id" if kind & 4 else "ii") for _ in range(count))
+        if any(values.values()):
+            require_understood(name, self._header.objectives)
+        if kind & 3 == 0 and name in ("sosno", "ref", "sos", "sosref"):
+            size = self._header.variables
+            self.suffixes[name] = {_index(k, size, "variable"): finite(value) for k, value in values.items()}
 
     def _pass_over(self, key: str) -> None:
         stream = self._stream
@@ -87,12 +103,6 @@ class Segments:
         elif key == "F":
             index, _, _, name = stream.fields("iiis")
             self._functions[index] = name
-        elif key == "S":
-            kind, count, name = stream.fields("iis")
-            values = [stream.record("id" if kind & 4 else "ii")[1] for _ in range(count)]
-            # `sos`, in contrast, only marks sets that AMPL has also written out as constraints.
-            if any(values):
-                require_understood(name, self._header.objectives)
         else:
             raise ModelError(f"expected a segment, and none begins with {key!a}")
 
@@ -160,6 +170,7 @@ class Segments:
             in_rows = max(in_rows, header.row_entries)
         for what, found, promised in (
             ("nonlinear constraints", nonlinear_rows, header.nonlinear_rows),
+            ("logical constraints", len(self.logical_formulas), header.logical_rows),
             ("objectives", len(self.objectives), header.objectives),
             ("bounds of constraints", len(self.limits.get("r", ())), header.rows),
             ("bounds of variables", len(self.limits.get("b", ())), header.variables),

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import operator
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -12,39 +11,31 @@ import pyomo.environ as pyo
 from pyomo.common.collections import ComponentMap
 from pyomo.common.numeric_types import native_types
 from pyomo.core import expr as nodes
-from pyomo.core.expr.numeric_expr import MaxExpression, MinExpression
-from pyomo.repn.ampl import TOL
-from pyomo.repn.util import categorize_valid_components
+from pyomo.gdp import Disjunct, Disjunction
 
-from signofrac.formats.suffixes import require_understood
+from signofrac.formats.logic import as_constraint
+from signofrac.formats.pyomo.components import (
+    exported,
+    kind_of_domain,
+    require_algebraic,
+    require_within_bounds,
+)
+from signofrac.formats.pyomo.expressions import builder_of
+from signofrac.formats.suffixes import numbered_sets, ordered_set, set_name
 from signofrac.formats.translating import (
-    CALLS,
     Build,
     Translator,
     add,
-    divide,
     located,
-    multiply,
-    power,
     unsupported,
 )
-from signofrac.modeling.constraint import between
+from signofrac.modeling.conditions.building import implies
+from signofrac.modeling.constraint import Constraint, between, compare
 from signofrac.modeling.errors import ModelError
-from signofrac.modeling.expression import Operand, finite
+from signofrac.modeling.expression import Expression, Operand, finite
 from signofrac.modeling.model import Model
 from signofrac.modeling.variable import Kind, Variable, checked
 
-_OPERATIONS: dict[type, Build] = {
-    nodes.SumExpression: add,
-    nodes.ProductExpression: multiply,
-    nodes.DivisionExpression: divide,
-    nodes.PowExpression: power,
-    nodes.NegationExpression: operator.neg,
-    MinExpression: CALLS["min"],
-    MaxExpression: CALLS["max"],
-}
-_UNDERSTOOD = {pyo.Block, pyo.Objective, pyo.Constraint, pyo.Var, pyo.Param, pyo.Expression, pyo.Suffix}
-_LARGEST_CATALOGUE = 100_000
 POSITIVE_SUFFIX = "strictly_positive"
 """Marks the variables that exclude zero. `PositiveReals` cannot: Pyomo's solvers take it to include zero."""
 
@@ -87,7 +78,7 @@ def convert_for_solving(block: Any) -> Conversion:
 class _Reader(Translator):
     def __init__(self, block: Any, keeps_parameters: bool) -> None:
         super().__init__()
-        _require_algebraic(block)
+        require_algebraic(block)
         self.block, self.keeps_parameters = block, keeps_parameters
         self.model = Model(block.name or "model")
         self.conversion = Conversion(self.model, ComponentMap(), {})
@@ -101,19 +92,57 @@ class _Reader(Translator):
             with located(f"the objective {objective.name}"):
                 sense = self.model.minimize if objective.is_minimizing() else self.model.maximize
                 sense(self.translate(objective), objective.name)
-        for constraint in self.block.component_data_objects(pyo.Constraint, active=True):
-            name = self.conversion.row_names[constraint] = constraint.name
-            with located(f"the constraint {name}"):
-                if hasattr(constraint, "_complementarity"):  # all that the transformation mpec.nl leaves
-                    raise ModelError("complementarity constraints are not supported")
-                try:
-                    lower, body, upper = constraint.to_bounded_expression()
-                except ValueError as error:
-                    raise ModelError(" ".join(str(error).split())) from None
-                row = between(
-                    self._limit(lower, -math.inf), self.translate(body), self._limit(upper, math.inf)
-                )
-                self.model.subject_to(row, name=name)
+        self._read_rows(self.block, 1.0)
+        disjuncts = self.block.component_data_objects(
+            Disjunct, active=True, descend_into=(pyo.Block, Disjunct)
+        )
+        for disjunct in disjuncts:
+            require_algebraic(disjunct)
+            for objective in disjunct.component_data_objects(pyo.Objective, active=True):
+                raise ModelError(f"the objective {objective.name} cannot stand in a disjunct")
+            switch = self.translate(disjunct.binary_indicator_var)
+            if isinstance(switch, Expression) or switch:
+                self._read_rows(disjunct, switch)
+        numbers, weights = (exported(self.block, name) for name in ("sosno", "ref"))
+        members = [(self.translate(var), n, weights.get(var, 0.0)) for var, n in numbers.items() if n]
+        for number, row in numbered_sets(members).items():
+            self.model.subject_to(row, name=set_name(number))
+
+    def _read_rows(self, block: Any, switch: Operand) -> None:
+        """They hold where `switch` is 1."""
+        for ctype, convert in (
+            (pyo.Constraint, self._row),
+            (pyo.LogicalConstraint, lambda part: as_constraint(self.translate(part.expr))),
+            (pyo.SOSConstraint, self._ordered_set),
+        ):
+            for part in block.component_data_objects(ctype, active=True):
+                with located(f"the constraint {part.name}"):
+                    row = convert(part)
+                    row = implies(switch, row) if isinstance(switch, Expression) else row
+                    self.model.subject_to(row, name=part.name)
+                if ctype is pyo.Constraint:
+                    self.conversion.row_names[part] = part.name
+        for part in block.component_data_objects(Disjunction, active=True):
+            for disjunct in part.disjuncts:
+                if not disjunct.active and not disjunct.binary_indicator_var.fixed:
+                    raise ModelError(
+                        f"the disjunct {disjunct.name} is deactivated, but its indicator is not fixed"
+                    )
+            chosen = add(*(self.translate(disjunct.binary_indicator_var) for disjunct in part.disjuncts))
+            self.model.subject_to(compare(chosen, "==" if part.xor else ">=", switch), name=part.name)
+
+    def _row(self, constraint: Any) -> Constraint:
+        if hasattr(constraint, "_complementarity"):  # all that the transformation mpec.nl leaves
+            raise ModelError("complementarity constraints are not supported")
+        try:
+            lower, body, upper = constraint.to_bounded_expression()
+        except ValueError as error:
+            raise ModelError(" ".join(str(error).split())) from None
+        return between(self._limit(lower, -math.inf), self.translate(body), self._limit(upper, math.inf))
+
+    def _ordered_set(self, sos: Any) -> Constraint:
+        items = sos.get_items() if hasattr(sos, "get_items") else sos.items()
+        return ordered_set(sos.level, [(self.translate(var), self._spend(weight)) for var, weight in items])
 
     def take_apart(self, node: Any) -> tuple[Build, Sequence[Any]]:
         if type(node) in native_types or not hasattr(node, "is_expression_type"):
@@ -122,15 +151,14 @@ class _Reader(Translator):
             if node.expr is None:
                 raise ModelError(f"{node.name} holds no expression")
             return lambda expression: expression, [node.expr]
+        if node.is_variable_type() and node.is_logical_type() and node.get_associated_binary() is not None:
+            return lambda binary: binary, [node.get_associated_binary()]
         if not node.is_expression_type():
             return lambda: self._leaf(node), ()
-        for kind in type(node).__mro__:
-            if kind in _OPERATIONS:
-                return _OPERATIONS[kind], node.args
-        if isinstance(node, nodes.UnaryFunctionExpression) and node.getname() in CALLS:
-            return CALLS[node.getname()], node.args
         if isinstance(node, nodes.Expr_ifExpression) and _is_data(node.arg(0)):
             return lambda branch: branch, [node.arg(1 if self._spend(node.arg(0)) else 2)]
+        if (build := builder_of(node)) is not None:
+            return build, node.args
         if _is_data(node):
             return lambda: finite(self._spend(node)), ()
         raise unsupported(f"{node!s:.60}")
@@ -139,14 +167,16 @@ class _Reader(Translator):
         if node.is_variable_type() and not node.fixed:
             return self._variable(node)
         value = checked(_value(node), f"the value of {node}")
-        if node.is_variable_type():
-            _require_within_bounds(node, value)
+        if node.is_variable_type() and not node.is_logical_type():
+            require_within_bounds(node, value)
         if self.keeps_parameters and node.is_parameter_type() and id(node) not in self.spent:
             return self.model.parameter(self._unused_name(node), value)
         return value
 
     def _variable(self, var: Any) -> Variable:
         name = self.conversion.variable_names[var] = self._unused_name(var)
+        if var.is_logical_type():
+            return self.model.binary(name, start=None if var.value is None else float(var.value))
         with located(f"the variable {name}"):
             kind, values = self._kind(var)
             try:
@@ -174,7 +204,7 @@ class _Reader(Translator):
         if not hasattr(var, "domain") or var.domain is None:
             return "binary" if var.is_binary() else "integer" if var.is_integer() else "continuous", []
         if id(var.domain) not in self.kinds:
-            self.kinds[id(var.domain)] = _kind_of_domain(var.domain)
+            self.kinds[id(var.domain)] = kind_of_domain(var.domain)
         return self.kinds[id(var.domain)]
 
     def _limit(self, limit: Any, absent: float) -> Operand:
@@ -195,51 +225,6 @@ class _Reader(Translator):
         while name in self.model.variables or name in self.model.parameters:
             name += "'"
         return name
-
-
-def _require_algebraic(block: Any) -> None:
-    if not hasattr(block, "component_data_objects"):
-        raise ModelError(f"expected a Pyomo model or block, not {block!r:.60}")
-    if not getattr(block, "is_constructed", lambda: True)():
-        raise ModelError(f"the model {block.name} is abstract: call its create_instance() first")
-    if not block.active:
-        raise ModelError(f"the block {block.name} is deactivated: activate it first")
-    objectives = len([*block.component_data_objects(pyo.Objective, active=True)])
-    for suffix in block.component_objects(pyo.Suffix, active=True):
-        if suffix.export_enabled() and any(suffix.values()):
-            require_understood(suffix.local_name, objectives)
-    _, others = categorize_valid_components(block, active=True, valid=_UNDERSTOOD)
-    # Pyomo counts these as passive, though they mean nothing until they are discretised.
-    for ctype in block.collect_ctypes(active=True):
-        if ctype.__name__ in ("DerivativeVar", "Integral"):
-            others[ctype] = list(block.component_objects(ctype))
-    for ctype, components in others.items():
-        raise ModelError(
-            f"the {ctype.__name__} {components[0].name} is not supported: deactivate it, or "
-            "transform the model to variables and constraints first"
-        )
-
-
-def _require_within_bounds(var: Any, value: float) -> None:
-    """With the tolerance of Pyomo's own writer, since the value often comes from another solver."""
-    lower, upper = var.bounds
-    if (lower is not None and value < lower - TOL) or (upper is not None and value > upper + TOL):
-        raise ModelError(f"{var.name} is fixed at {value:g}, outside its bounds {lower} and {upper}")
-
-
-def _kind_of_domain(domain: Any) -> tuple[Kind, list[float]]:
-    first, last, step = domain.get_interval()
-    member = next((end for end in (first, last) if end is not None), 0)
-    if step == 1 and member % 1 == 0 and member in domain:
-        return "binary" if (first, last) == (0, 1) else "integer", []
-    if domain.isfinite() and len(domain) <= _LARGEST_CATALOGUE:
-        return "choice", list(domain)
-    if step == 0:
-        return "continuous", []
-    raise ModelError(
-        f"its domain {domain} is not an interval, a run of integers, "
-        f"or a set of at most {_LARGEST_CATALOGUE:,} numbers"
-    )
 
 
 def _is_data(node: Any) -> bool:

@@ -11,7 +11,9 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.core import expr as nodes
 
+from signofrac.formats.logic import is_truth, without_sets
 from signofrac.formats.pyomo.reader import POSITIVE_SUFFIX
+from signofrac.functions.logic import Comparison, Connective, Truth, Where
 from signofrac.functions.piecewise.extremum import Extremum
 from signofrac.functions.univariate import Univariate
 from signofrac.modeling.constraint import Constraint
@@ -36,6 +38,12 @@ _NODES: dict[type, tuple[Any, Any]] = {
     Quotient: (nodes.NPV_DivisionExpression, nodes.DivisionExpression),
     Power: (nodes.NPV_PowExpression, nodes.PowExpression),
 }
+_CONNECTIVES = {
+    "and": nodes.AndExpression,
+    "or": nodes.OrExpression,
+    "not": nodes.NotExpression,
+    "==>": nodes.ImplicationExpression,
+}
 _DOMAINS = {"continuous": pyo.Reals, "integer": pyo.Integers, "binary": pyo.Binary}
 _INDEXED_NAME = re.compile(r"([^\[\]]+)\[([^\[\]]+)\]")
 
@@ -43,6 +51,7 @@ _INDEXED_NAME = re.compile(r"([^\[\]]+)\[([^\[\]]+)\]")
 def to_pyomo(model: Model) -> Any:
     """A `ConcreteModel` whose components have the model's names; `x[1]`, `x[2]`, ... make an indexed `x`."""
     Problem.of(model).require_own_variables()
+    model, sets = without_sets(model)
     writer = _Writer(model.name)
     if any(variable.positive for variable in model.variables.values()):
         writer.block.add_component(POSITIVE_SUFFIX, pyo.Suffix(direction=pyo.Suffix.LOCAL))
@@ -53,7 +62,10 @@ def to_pyomo(model: Model) -> Any:
     for name, var in writer.declare(pyo.Var, model.variables):
         writer.describe(var, model.variables[name])
     targets = writer.declare(pyo.Objective, objectives, rule=lambda *_: 0)
-    conditions = writer.declare(pyo.Constraint, rows, rule=lambda *_: pyo.Constraint.Feasible)
+    logical = [name for name, row in rows.items() if row.is_condition]
+    algebraic = [name for name, row in rows.items() if not row.is_condition]
+    conditions = writer.declare(pyo.Constraint, algebraic, rule=lambda *_: pyo.Constraint.Feasible)
+    statements = writer.declare(pyo.LogicalConstraint, logical, rule=lambda *_: pyo.lnot(pyo.BooleanVar()))
     writer.write(
         [*(target.expression for target in objectives.values()), *(row.body for row in rows.values())]
     )
@@ -62,6 +74,10 @@ def to_pyomo(model: Model) -> Any:
         target.set_sense(pyo.minimize if objectives[name].sense == "min" else pyo.maximize)
     for name, condition in conditions:
         condition.set_value(writer.row(rows[name]))
+    for name, statement in statements:
+        statement.set_value(writer.truths[id(rows[name].body)])
+    for name, (order, members) in sets.items():
+        writer.ordered_set(name, order, members)
     return writer.block
 
 
@@ -69,6 +85,8 @@ class _Writer:
     def __init__(self, name: str) -> None:
         self.block = pyo.ConcreteModel(name=name)
         self.done: dict[int, Any] = {}
+        self.truths: dict[int, Any] = {}
+        """Conditions as logical expressions. In `done` they are numbers, 1 or 0."""
         self.shared: Any = None
 
     def declare(self, ctype: Any, names: Iterable[str], **keywords: Any) -> list[tuple[str, Any]]:
@@ -100,6 +118,8 @@ class _Writer:
         uses = Counter(id(arg) for node in order for arg in node.args)
         for node in order:
             if id(node) not in self.done:
+                if is_truth(node):
+                    self.truths[id(node)] = self._truth(node)
                 written = self._node(node, [self.done[id(arg)] for arg in node.args])
                 self.done[id(node)] = self._share(written) if uses[id(node)] > 1 and node.varies else written
 
@@ -127,11 +147,44 @@ class _Writer:
         if type(node) in _NODES:
             return _NODES[type(node)][node.varies](tuple(args))
         match node:
+            case Call(function=Where()):
+                return self._choice(node.args[0], args[1], args[2])
+            case Call(function=Truth()):
+                return self._choice(node, 1, 0)
             case Call(function=Univariate() as function):
                 return function.in_library(pyo, *args)
             case Call(function=Extremum() as function) if function.arity is None:
                 return self._extremum(function, args)
         return abs(*args)
+
+    def ordered_set(self, name: str, order: int, members: list[Expression]) -> None:
+        entries = [self.done[id(member)] for member in members]
+        self._add(name, pyo.SOSConstraint(rule=lambda _: entries, sos=order))
+
+    def _truth(self, truth: Call) -> Any:
+        if not isinstance(truth.function, Comparison):
+            return _CONNECTIVES[truth.function.name](tuple(self.truths[id(arg)] for arg in truth.args))
+        relation, sides = truth.function.relation, tuple(self.done[id(arg)] for arg in truth.args)
+        if relation in ("==", "!="):
+            equality = nodes.EqualityExpression(sides)
+            return equality if relation == "==" else nodes.NotExpression((equality,))
+        return nodes.InequalityExpression(sides[:: 1 if relation[0] == "<" else -1], "=" not in relation)
+
+    def _choice(self, truth: Expression, then: Any, otherwise: Any) -> Any:
+        """With one comparison in each `Expr_if`, which is all that Pyomo can pass to other solvers."""
+        assert isinstance(truth, Call)
+        test = self.truths[id(truth)]
+        if isinstance(truth.function, Connective):
+            # The arguments are counted as numbers, so that each is written once.
+            needs_all, wanted = truth.function.parts(True, len(truth.args))
+            met = [
+                self.done[id(a)] if is_so else 1 - self.done[id(a)]
+                for a, is_so in zip(truth.args, wanted, strict=True)
+            ]
+            test = nodes.InequalityExpression((len(met) if needs_all else 1, sum(met)), False)
+        elif truth.function.name == "!=":
+            test, then, otherwise = test.arg(0), otherwise, then
+        return nodes.Expr_ifExpression((test, then, otherwise))
 
     def _extremum(self, function: Extremum, args: list[Any]) -> Any:
         if len(args) == 1:

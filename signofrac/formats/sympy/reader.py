@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import sympy
 from sympy.matrices.expressions.matexpr import MatrixElement
 
+from signofrac.formats import logic
+from signofrac.formats.sympy.domains import Domain
+from signofrac.formats.sympy.piecewise import take_piecewise_apart
 from signofrac.formats.translating import (
     CALLS,
     Build,
@@ -28,10 +30,17 @@ from signofrac.modeling.errors import ModelError
 from signofrac.modeling.expression import Constant, Expression, Power, finite, postorder
 from signofrac.modeling.model import Model
 from signofrac.modeling.problem import Problem, denominator_of
-from signofrac.modeling.variable import Kind, Variable
+from signofrac.modeling.variable import Variable
 
 _LEAVES = (sympy.Symbol, sympy.Indexed, MatrixElement)
 _RELATIONS = {sympy.Le: "<=", sympy.Ge: ">=", sympy.Eq: "=="}
+_LOGIC: dict[type, Build] = {
+    sympy.And: logic.all_of,
+    sympy.Or: logic.any_of,
+    sympy.Not: logic.negated,
+    sympy.Implies: logic.implied,
+    sympy.ITE: logic.implied,
+}
 _CALLS = {getattr(sympy, f.sympy): CALLS[name] for name, f in FUNCTIONS.items() if f.sympy}
 
 
@@ -59,7 +68,9 @@ def from_sympy(
     for given, sense in ((minimize, reader.model.minimize), (maximize, reader.model.maximize)):
         for label, place, expression in _entries(sense.__name__, given):
             with located(place):
-                sense(reader.translate(_checked(expression)), label)
+                if not isinstance(cost := _checked(expression), sympy.Expr):
+                    raise ModelError(f"{cost!s:.60} is not supported as an objective, which is a number")
+                sense(reader.translate(cost), label)
     # Named constraints first, so that no name made up for another can collide with theirs.
     for label, place, parts in sorted(rows, key=lambda row: row[0] is None):
         with located(place):
@@ -69,51 +80,11 @@ def from_sympy(
     return reader.model
 
 
-@dataclass
-class _Domain:
-    """What a symbol's assumptions and the conditions on it alone allow."""
-
-    lower: float = -math.inf
-    upper: float = math.inf
-    is_integer: bool = False
-    is_positive: bool = False
-    values: set[float] | None = None
-
-    @classmethod
-    def assumed(cls, symbol: Any) -> _Domain:
-        for fact in (
-            () if symbol.is_zero else ("prime", "composite", "even", "odd", "irrational", "noninteger")
-        ):
-            if getattr(symbol, f"is_{fact}"):
-                raise ModelError(f"the symbol {symbol} is assumed {fact}, which no variable can be")
-        if symbol.is_real is False:
-            raise ModelError(f"the symbol {symbol} is assumed not to be real")
-        domain = cls(is_integer=bool(symbol.is_integer), is_positive=bool(symbol.is_extended_positive))
-        step = float(domain.is_integer and symbol.is_zero is False)
-        if symbol.is_extended_nonnegative:
-            domain.lower = step
-        if symbol.is_extended_nonpositive:
-            domain.upper = 0.0 - step
-        return domain
-
-    def variable(self, name: str) -> Variable:
-        if self.values is not None:
-            values = [v for v in self.values if self.lower <= v <= self.upper]
-            values = [v for v in values if v.is_integer() or not self.is_integer]
-            values = [v for v in values if v > 0 or not self.is_positive]
-            return Variable(name, "choice", values=values)
-        kind: Kind = "continuous"
-        if self.is_integer:
-            kind = "binary" if (self.lower, self.upper) == (0, 1) else "integer"
-        positive = self.is_positive and kind == "continuous" and self.lower == 0
-        return Variable(name, kind, self.lower, self.upper, positive=positive)
-
-
 class _Reader(Translator):
     def __init__(self, model: Model) -> None:
         super().__init__()
         self.model = model
-        self.domains: dict[Any, _Domain] = {}
+        self.domains: dict[Any, Domain] = {}
         self.leaves: dict[Any, Expression] = {}
 
     def add_parameter(self, symbol: Any, value: float) -> None:
@@ -153,10 +124,12 @@ class _Reader(Translator):
             body, interval = condition.args
             lower, upper = (self._side(side) for side in (interval.start, interval.end))
             return between(lower, self.translate(body), upper)
+        if type(condition) in _LOGIC or isinstance(condition, sympy.Equivalent | sympy.Ne):
+            return logic.as_constraint(self.translate(condition))
         if type(condition) not in _RELATIONS:
             raise ModelError(
-                f"{condition!s:.60} is no constraint: a condition takes <=, >=, Eq, And, or Contains with a "
-                "closed interval or, for one variable, a set of numbers"
+                f"{condition!s:.60} is no constraint: a condition takes <=, >=, Eq, And, Or, Implies, or "
+                "Contains with a closed interval or, for one variable, a set of numbers"
             )
         left, right = (self.translate(side) for side in condition.args)
         return compare(left, _RELATIONS[type(condition)], right)
@@ -184,6 +157,16 @@ class _Reader(Translator):
             if isinstance(node, sympy.log) and len(node.args) == 2:  # with a base
                 return lambda x, base: divide(build(x), build(base)), node.args
             return build, node.args
+        if isinstance(node, sympy.Piecewise):
+            return take_piecewise_apart(node)
+        if node.is_Relational:
+            return partial(logic.compared, node.rel_op), node.args
+        if type(node) in _LOGIC:
+            return _LOGIC[type(node)], node.args
+        if isinstance(node, sympy.Equivalent):
+            return lambda first, *rest: logic.all_of(*(logic.equivalent(first, r) for r in rest)), node.args
+        if node is sympy.true or node is sympy.false:
+            return lambda: float(bool(node)), ()
         if isinstance(node, sympy.Sum | sympy.Product):
             return _take_series_apart(node)
         if getattr(node, "is_number", False):
@@ -196,9 +179,9 @@ class _Reader(Translator):
     def _is_variable(self, node: Any) -> bool:
         return isinstance(node, _LEAVES) and node not in self.leaves
 
-    def _domain(self, symbol: Any) -> _Domain:
+    def _domain(self, symbol: Any) -> Domain:
         if symbol not in self.domains:
-            self.domains[symbol] = _Domain.assumed(symbol)
+            self.domains[symbol] = Domain.assumed(symbol)
         return self.domains[symbol]
 
     def _narrow_to_set(self, symbol: Any, allowed: Any) -> bool:

@@ -7,6 +7,9 @@ from typing import Any
 
 import sympy
 
+from signofrac.formats.logic import as_alternatives, as_constraint, is_truth
+from signofrac.functions.logic import Comparison, Connective, SpecialOrderedSet, Where
+from signofrac.functions.piecewise.interpolant import Interpolant
 from signofrac.modeling.constraint import Constraint
 from signofrac.modeling.expression import (
     Call,
@@ -34,11 +37,21 @@ def to_sympy(item: Model | Constraint | Operand) -> Any:
         return _model(item)
     if isinstance(item, Constraint):
         return _row(item)
-    root = as_expression(item)
+    return _as_number(root := as_expression(item), _written(root))
+
+
+def _written(root: Expression) -> Any:
     done: dict[int, Any] = {}
     for node in postorder([root]):
-        done[id(node)] = _node(node, [done[id(arg)] for arg in node.args])
+        args = [done[id(arg)] for arg in node.args]
+        function = node.function if isinstance(node, Call) else None
+        tests = len(args) if isinstance(function, Connective) else int(isinstance(function, Where))
+        done[id(node)] = _node(node, [*args[:tests], *map(_as_number, node.args[tests:], args[tests:])])
     return done[id(root)]
+
+
+def _as_number(node: Expression, written: Any) -> Any:
+    return sympy.Piecewise((1, written), (0, True), evaluate=False) if is_truth(node) else written
 
 
 def _model(model: Model) -> dict[str, Any]:
@@ -65,6 +78,14 @@ def _domain(variable: Variable) -> Any:
 
 
 def _row(row: Constraint) -> Any:
+    if row.is_condition:
+        truth = row.body
+        assert isinstance(truth, Call)
+        if isinstance(truth.function, SpecialOrderedSet):
+            return _row(as_constraint(as_alternatives(truth)))
+        written = _written(truth)
+        # Alone, a strict comparison would be taken for a slip.
+        return sympy.Not(written.negated, evaluate=False) if truth.function.name in ("<", ">") else written
     body = to_sympy(row.body)
     if row.is_equality:
         return sympy.Eq(body, to_sympy(row.upper), evaluate=False)
@@ -92,8 +113,28 @@ def _node(node: Expression, args: list[Any]) -> Any:
         return _product(*args)
     if isinstance(node, Quotient):
         return _product(args[0], sympy.Pow(args[1], -1, evaluate=False))
+    match node:
+        case Call(function=Comparison(relation=relation)):
+            return sympy.Rel(*args, relation, evaluate=False)
+        case Call(function=Connective() as connective):
+            return getattr(sympy, type(connective).__name__)(*args, evaluate=False)
+        case Call(function=Where()):
+            return sympy.Piecewise((args[1], args[0]), (args[2], True), evaluate=False)
+        case Call(function=Interpolant() as curve):
+            return _curve(curve, *args)
     name = node.function.sympy if isinstance(node, Call) else "Pow"
     return getattr(sympy, name or "")(*args, evaluate=False)
+
+
+def _curve(curve: Interpolant, x: Any) -> Any:
+    """Each piece starts from its left end, so that the heights there are exact."""
+    pieces = []
+    for k, slope in enumerate(map(float, curve.piece_slopes)):
+        left, height = (_number(values[max(k - 1, 0)]) for values in (curve.xs, curve.ys))
+        rise = sympy.Mul(_number(slope), sympy.Add(x, -left, evaluate=False), evaluate=False)
+        test = sympy.Lt(x, _number(curve.xs[k]), evaluate=False) if k < len(curve.xs) else True
+        pieces.append((sympy.Add(height, rise, evaluate=False) if slope else height, test))
+    return sympy.Piecewise(*pieces, evaluate=False)
 
 
 def _product(*factors: Any) -> Any:

@@ -8,7 +8,8 @@ from functools import partial
 from typing import Any, Generic, TypeVar
 
 from signofrac.formats.mod.declarations import Declarations
-from signofrac.formats.mod.evaluation.arithmetic import COMPARISONS, Total, apply, operand, require_function
+from signofrac.formats.mod.evaluation.arithmetic import Total, apply, operand, require_function
+from signofrac.formats.mod.evaluation.conditions import Conditions
 from signofrac.formats.mod.evaluation.curves import curve, is_lifted_curve
 from signofrac.formats.mod.evaluation.entries import Entries
 from signofrac.formats.mod.evaluation.indexing import Indexer, home_of
@@ -36,6 +37,7 @@ class Evaluator(Machine, Generic[_Entries]):
         self._declarations = declarations
         self.indexer = Indexer(self, declarations)
         self.entries = view(self, self.indexer, declarations)
+        self.conditions = Conditions(self)
         self.rules = {
             "NAME": self._reference,
             "reference": self._reference,
@@ -45,7 +47,6 @@ class Evaluator(Machine, Generic[_Entries]):
             "power": self._power,
             "negative": self._negative,
             "iterated": self._iterated,
-            "choice": self._choice,
             "curve": partial(curve, self, self.indexer),
             "tuple": self._tuple,
             "indexing": self._indexing,
@@ -53,11 +54,7 @@ class Evaluator(Machine, Generic[_Entries]):
             "guard": self._indexing,
             "range": self._range,
             "combined": self._combined,
-            "comparison": self._comparison,
-            "chain": self._chain,
-            "either": self._logic,
-            "both": self._logic,
-            "denial": self._logic,
+            **self.conditions.rules,
         }
 
     def expand(self, indexing: Node | None, scope: Scope) -> list[tuple[Key, Scope]]:
@@ -130,11 +127,6 @@ class Evaluator(Machine, Generic[_Entries]):
     def _negative(self, node: Node, scope: Scope) -> Steps:
         return -operand((yield node.children[0], scope))
 
-    def _choice(self, node: Node, scope: Scope) -> Steps:
-        condition, then, otherwise = node.children
-        branch = then if self.truth((yield condition, scope)) else otherwise
-        return 0.0 if branch is None else (yield branch, scope)
-
     def _tuple(self, node: Node, scope: Scope) -> Steps:
         return tuple((yield from self._values(node.children, scope)))
 
@@ -193,8 +185,10 @@ class Evaluator(Machine, Generic[_Entries]):
         for _, inner in rows:
             pace.next_round()
             values.append((yield body, inner))
-            if operator in ("exists", "forall") and self.truth(values[-1]) == (operator == "exists"):
-                return operator == "exists"
+            if operator in ("exists", "forall"):
+                values[-1] = self.conditions.truth(values[-1])
+                if values[-1] is (operator == "exists"):
+                    return values[-1]
         return self._gather(operator, values)
 
     def _gather(self, operator: str, values: list[Any]) -> Any:
@@ -211,7 +205,7 @@ class Evaluator(Machine, Generic[_Entries]):
         if operator in ("min", "max"):
             return apply(operator, values, self.number)
         if operator in ("exists", "forall"):
-            return operator == "forall"
+            return self.conditions.joined(operator == "forall", values)
         if operator == "setof":
             return Members(map(self.key, values))
         sets = [self.members(value) for value in values]
@@ -237,34 +231,3 @@ class Evaluator(Machine, Generic[_Entries]):
         members = combine(sides[0], operator.text, sides[1])
         self.budget.spend(max(len(members), *map(len, sides)))
         return members
-
-    def _comparison(self, node: Node, scope: Scope) -> Steps:
-        left, *words, right = node.children
-        sides = (yield left, scope), (yield right, scope)
-        return self.relate(sides[0], words[-1].text, sides[1]) != (words[0].text == "not")
-
-    def _chain(self, node: Node, scope: Scope) -> Steps:
-        first, second = (sign.text for sign in node.children[1::2])
-        if first[0] != second[0] or not {first, second} <= {"<", "<=", ">", ">="}:
-            raise Fault("a condition with two sides is written low <= ... <= high")
-        low, middle, high = yield from self._values(node.children[::2], scope)
-        return self.relate(low, first, middle) and self.relate(middle, second, high)
-
-    def relate(self, left: Any, relation: str, right: Any) -> bool:
-        if relation == "in":
-            self.members(right).require_dimension(len(key := self.key(left)))
-            return key in right
-        if relation == "within":
-            inner, outer = self.members(left), self.members(right)
-            self.budget.spend(len(inner))
-            return all(key in outer for key in inner)
-        left, right = self.datum(left), self.datum(right)
-        if type(left) is not type(right) and relation not in ("=", "==", "!=", "<>"):
-            raise Fault(f"a number and a text cannot be compared with {relation}")
-        return COMPARISONS[relation](left, right)
-
-    def _logic(self, node: Node, scope: Scope) -> Steps:
-        first = self.truth((yield node.children[0], scope))
-        if node.type == "denial":
-            return not first
-        return first if first == (node.type == "either") else self.truth((yield node.children[1], scope))

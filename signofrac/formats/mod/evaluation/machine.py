@@ -74,8 +74,8 @@ class Machine:
             raise Fault(f"expected a number or a name here, not {describe(value)}")
         if value.varies:
             raise Fault(
-                f"sets, subscripts and conditions must be made of data, and {value.brief()} holds a "
-                "variable; use abs, min, max or a binary variable"
+                f"sets, subscripts, breakpoints and slopes must be made of data, and {value.brief()} holds "
+                "a variable"
             )
         return self.parameters.pin(value)
 

@@ -9,15 +9,16 @@ from signofrac.formats.mod.parsing.syntax import COMMENT, Fault, Token, unsuppor
 from signofrac.modeling.messages import suggestion
 
 DECIMAL_COMMA = "this looks like a decimal comma: write decimals with a point"
+TWO_SIDES = "a comparison with two sides is written low <= ... <= high; is a ; missing?"
 
 _STATEMENTS = ["var", "param", "set", "minimize", "maximize", "subject to", "let", "fix", "data", "solve"]
 _OTHER_STATEMENTS = (
     "arc call cd commands delete drop environ function include load node objective problem purge read "
-    "redeclare reload restore shell solexpand solution suffix table unfix unload update"
+    "redeclare reload restore shell solexpand solution table unfix unload update"
 )
 _OTHER_WORDS = (
     "alldiff atleast atmost circular coeff complements contains count cover exactly logical numberof obj "
-    "suffix to_come ==> <== <==> & $"
+    "suffix to_come & $"
 )
 _EXPECTED = {"RPAR": ")", "RSQB": "]", "RBRACE": "}", "COLON": ":", "THEN": "then", "SEMICOLON": ";"}
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
@@ -80,10 +81,8 @@ def _explain_order(
         return Fault(f"write {token.text}= in place of ={token.text}", previous.at)
     if first.type in ("MINIMIZE", "MAXIMIZE") and token.text in ("<=", ">=", "=", "=="):
         return Fault(f"an objective cannot hold {token.text}; is a ; missing?", token.at)
-    if token.text in ("or", "||", "and", "&&"):
-        return unsupported(f"a logical constraint with `{token.text}`", token.at)
-    if token.text == ";" and is_complete and "LESSTHAN" in expected:
-        return Fault("a constraint needs <=, >= or =", token.at)
+    if token.text in ("<=", ">=", "=", "==") and is_complete and first.text not in ("var", "param", "set"):
+        return Fault(TWO_SIDES, token.at)
     found = f"`{token.text[:30].strip()}`" if token.text else "the end of the file"
     return Fault(f"{_wanted(expected)}, not {found}", token.at)
 

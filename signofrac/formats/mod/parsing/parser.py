@@ -29,12 +29,12 @@ _SYNONYMS = {"≤": "<=", "≥": ">=", "≠": "!="}
 _BRACKETS = {"(": 1, "[": 1, "{": 1, ")": -1, "]": -1, "}": -1}
 _DECLARING = {"param", "set", "var"}
 _PASSED = {"option", "options", "display", "_display", "csvdisplay", "print", "printf", "expand", "show"}
-_PASSED |= {"close", "remove", "write", "xref"}
+_PASSED |= {"close", "remove", "suffix", "write", "xref"}
 _MODES = {"data", "model", "reset", "solve", "end", "quit", "exit"}
 _LABEL = re.compile(r"\s*:(?!=)")
 _BRACE = re.compile(r"\s*\{")
 # These take no indexing, so before one they are the name of a constraint.
-_UNINDEXED = {"break", "close", "continue", "remove", "write", "xref"}
+_UNINDEXED = {"break", "close", "continue", "remove", "suffix", "write", "xref"}
 _INDEXED_LABEL = re.compile(rf"(?:\s|{COMMENT})*+(?:{STRING})?\s*[:{{]")
 # Patterns that many files do not need, left to `re` to compile when they do.
 _COMMAND_PART = rf"""{COMMENT}|'[^']*'|"[^"]*"|[;'"]|/\*"""
