@@ -8,6 +8,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
+from signofrac.functions.piecewise.interpolant import Interpolant
 from signofrac.methods import dispatch, spatial
 from signofrac.methods.blocks import blocks_of, count_blocks, solve_apart
 from signofrac.methods.charnes_cooper import single_ratio, solve_ratio
@@ -67,6 +68,14 @@ class Route:
 
     def is_paused(self) -> bool:
         return self.outcome.status == "limit"
+
+    def has_tables(self) -> bool:
+        return any(isinstance(getattr(step[0], "function", None), Interpolant) for step in self.problem.steps)
+
+    def reduce_tables(self) -> Outcome | None:
+        from signofrac.methods.tables.reduction import solve_reduced
+
+        return solve_reduced(dispatch.solve, self.incumbent, self.monitor, self.starts)
 
     @cached_property
     def cases(self) -> list[Case] | None:
@@ -214,6 +223,7 @@ class Rule(NamedTuple):
 
 
 RULES = (
+    Rule("tables", Route.has_tables, Route.reduce_tables),
     Rule("log variables", Route.is_nearly_convex, Route.solve_in_logs, Route.why_logs),
     Rule("last digits", Route.lacks_only_digits, Route.refine),
     Rule("better units", lambda _: True, Route.go_on_rescaled),

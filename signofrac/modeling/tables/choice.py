@@ -24,12 +24,14 @@ class Lookup(Interpolant):
         self, xs: Iterable[float], ys: Iterable[float], name: str, is_indicator: bool = False
     ) -> None:
         super().__init__(xs, ys)
-        self.data = (self.xs, self.ys, name, is_indicator)
         self.is_indicator = is_indicator
         """Whether it is a condition, 1 where that holds and 0 elsewhere."""
         if name.isidentifier() and name not in FUNCTIONS:
             self.name = name
             self.latex = r"\operatorname{" + name.replace("_", r"\_") + "}"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Lookup, (self.xs, self.ys, self.name, self.is_indicator)
 
 
 class RowVariable(Variable):
