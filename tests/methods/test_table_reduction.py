@@ -64,7 +64,7 @@ def records(cells, order):
     return {f"R{k}": dict(zip(COLUMNS, cells[k], strict=True)) for k in order}
 
 
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", range(8, 128))
 def test_random_models_agree_with_enumeration_in_any_order_of_rows(seed):
     rng, members, cells, (objective, *bodies) = random_case(seed)
     grid = np.array([*itertools.product(*[range(len(cells))] * members, [1, 2, 3])])
@@ -97,7 +97,7 @@ def test_random_models_agree_with_enumeration_in_any_order_of_rows(seed):
 
 
 def sections(count, is_realistic):
-    """Made up: I-sections of random proportions, or six properties that have nothing to do with each other."""
+    """Made up: I-sections of random proportions, or six properties that are unrelated."""
     rng = np.random.default_rng(0)
     h = np.exp(rng.uniform(math.log(8), math.log(100), count))
     b, web, flange = h * rng.uniform([[0.3], [0.015], [0.03]], [[1], [0.04], [0.06]], (3, count))

@@ -15,7 +15,6 @@ from signofrac.modeling.problem import Problem
 from signofrac.modeling.variable import Variable
 from signofrac.native.floats import EPS
 
-_FEWEST_ROWS = 3
 _CLEAR = 1e6  # times its error: a value that is surely not zero
 _IN_SCALE = 1e150  # no product of two numbers within this factor of one underflows or overflows
 
@@ -34,18 +33,19 @@ class Column(NamedTuple):
 
 
 def tables_of(problem: Problem) -> dict[int, Any]:
-    """The values, by the variable's id, of each discrete variable that is looked up at every one of them."""
-    tables = {}
+    """The values, by id, of each variable that has labels or is looked up at every one of its values."""
+    points = {id(x): tuple(map(float, range(len(x.labels)))) for x in problem.variables if x.labels}
     for node, _, args in problem.steps:
-        if is_lookup(node) and args[0] not in tables and isinstance(variable := node.args[0], Variable):
-            assert isinstance(node, ex.Call) and isinstance(node.function, Interpolant)
-            lower, upper = variable.range()
-            if variable.values:
-                values = np.array([value for value in variable.values if lower <= value <= upper])
-            else:
-                values = np.arange(lower, upper + 1) if upper - lower < len(node.function.xs) else np.empty(0)
-            if len(values) >= _FEWEST_ROWS and set(node.function.xs).issuperset(values.tolist()):
-                tables[args[0]] = values
+        if isinstance(node, ex.Call) and isinstance(node.function, Interpolant) and is_lookup(node):
+            points[args[0]] = max(points.get(args[0], ()), node.function.xs, key=len)
+    tables = {}
+    for variable, (lower, upper) in zip(problem.variables, problem.ranges, strict=True):
+        if (xs := points.get(id(variable))) and (variable.values or upper - lower < len(xs)):
+            values = [
+                v for v in variable.values or np.arange(lower, upper + 1).tolist() if lower <= v <= upper
+            ]
+            if len(values) > 1 and set(xs).issuperset(values):
+                tables[id(variable)] = np.array(values)
     return tables
 
 

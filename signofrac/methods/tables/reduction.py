@@ -44,7 +44,6 @@ def solve_reduced(
         tables := tables_of(problem)
     ):
         return None
-    problem.require_own_variables()
     for folds in (True, False):
         reduced = reduce(problem, tables, folds)
         ranks = [variable if isinstance(variable, Rank) else None for variable in reduced.variables]

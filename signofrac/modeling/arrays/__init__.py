@@ -41,6 +41,9 @@ _OPERATIONS: dict[np.ufunc, Callable[..., Any]] = {
     np.less: operator.lt,
     np.greater: operator.gt,
     np.not_equal: operator.ne,
+    **dict.fromkeys((np.bitwise_or, np.logical_or), operator.or_),
+    **dict.fromkeys((np.bitwise_and, np.logical_and), operator.and_),
+    **dict.fromkeys((np.invert, np.logical_not), lambda c: not c if isinstance(c, bool) else ~c),
     **{function.ufunc: partial(call, function) for function in FUNCTIONS.values()},
 }
 
