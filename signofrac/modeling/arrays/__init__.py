@@ -96,6 +96,12 @@ class ExpressionArray(NumPyOperand, np.ndarray[Any, np.dtype[Any]]):
     def clip(self, min: Any = None, max: Any = None, out: Any = None, **options: Any) -> Any:
         return np.clip(self, min, max)
 
+    def any(self, axis: Any = None) -> Any:  # type: ignore[override]
+        return np.any(self, axis)
+
+    def all(self, axis: Any = None) -> Any:  # type: ignore[override]
+        return np.all(self, axis)
+
     def dot(self, other: Any, out: Any = None) -> Any:
         return np.dot(self, other)
 

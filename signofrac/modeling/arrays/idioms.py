@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from signofrac.modeling.arrays import ExpressionArray, as_objects, entrywise, wrapped
+from signofrac.modeling.conditions.building import all_of, any_of, where
 from signofrac.modeling.errors import ModelError
 from signofrac.modeling.functions import interp, maximum, minimum
 from signofrac.modeling.operand import NumPyOperand, is_array
@@ -100,6 +102,30 @@ def _interp(x: Any, xp: Any, fp: Any, left: Any = None, right: Any = None, perio
     return interp(x, xp, fp)
 
 
+def _where(condition: Any, *branches: Any) -> Any:
+    if len(branches) != 2:
+        raise ModelError("numpy.where needs a condition and two branches in a model")
+    return where(condition, *branches)
+
+
+def _select(condlist: Any, choicelist: Any, default: Any = 0) -> Any:
+    if len(condlist) != len(choicelist):
+        raise ModelError("numpy.select needs as many choices as conditions")
+    for condition, branch in reversed([*zip(condlist, choicelist, strict=True)]):
+        default = where(condition, branch, default)
+    return default
+
+
+def _joined(join: Callable[[Any], Any], a: Any, axis: int | None = None) -> Any:
+    if axis is None:
+        return join(as_objects(a).flat)
+    lines = np.moveaxis(as_objects(a), axis, -1)
+    joined = np.empty(lines.shape[:-1], dtype=object)
+    for index in np.ndindex(joined.shape):
+        joined[index] = join(lines[index])
+    return wrapped(joined[()])
+
+
 def _polyval(p: Any, x: Any) -> Any:
     """Term by term, which relaxes better than Horner's nested products."""
     x = _array(x) if is_array(x) else x
@@ -115,6 +141,10 @@ _IDIOMS: dict[Any, Callable[..., Any]] = {
     np.var: _variance,
     np.std: lambda *args, **options: np.sqrt(_variance(*args, **options)),
     np.interp: _interp,
+    np.where: _where,
+    np.select: _select,
+    np.any: partial(_joined, any_of),
+    np.all: partial(_joined, all_of),
     np.polyval: _polyval,
 }
 _ADVICE: dict[Any, str] = {
@@ -134,7 +164,6 @@ _ADVICE: dict[Any, str] = {
             "subject_to(x[:-1] <= x[1:]) puts variables in order",
         ),
         ((np.round, np.around), "declare an integer variable, or write np.floor(x + 0.5)"),
-        ((np.all,), "subject_to takes an array of conditions as it is"),
         ((np.isclose, np.allclose), "write subject_to(abs(a - b) <= tolerance)"),
     ]
     for function in functions

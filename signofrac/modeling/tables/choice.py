@@ -8,10 +8,9 @@ from typing import Any, NoReturn
 from signofrac.functions import FUNCTIONS
 from signofrac.functions.piecewise.interpolant import Interpolant
 from signofrac.modeling.arrays import ExpressionArray, entrywise
-from signofrac.modeling.errors import ModelError
-from signofrac.modeling.expression import Call, Expression
+from signofrac.modeling.errors import ModelError, NotAnIndex
+from signofrac.modeling.expression import Call, Expression, Joinable
 from signofrac.modeling.messages import counted, suggestion
-from signofrac.modeling.operand import NumPyOperand
 from signofrac.modeling.tables.table import Column, Table, cell_of, text_of
 from signofrac.modeling.units import Units
 from signofrac.modeling.variable import Text, Variable
@@ -115,7 +114,7 @@ class RowVariable(Variable):
         return f"the row {label:.60}{others} has {found}. Fill in the cell, or leave the row out"
 
 
-class TextColumn(Text, NumPyOperand):
+class TextColumn(Text, Joinable):
     """`== "text"` and `!= "text"` give a condition, which is also an expression that is 1 or 0."""
 
     variable: RowVariable
@@ -157,6 +156,9 @@ class TextColumn(Text, NumPyOperand):
     __pow__ = __rpow__ = __neg__ = __abs__ = __le__ = __ge__ = __lt__ = __gt__ = __bool__ = __float__ = (
         _refuse
     )
+
+    def __index__(self) -> NoReturn:
+        raise NotAnIndex(f"{self.name} is not known before the model is solved: {self._advice()}")
 
     def __repr__(self) -> str:
         return self.name

@@ -19,9 +19,9 @@ from signofrac.functions.base import ElementaryFunction
 from signofrac.modeling.arrays import ExpressionArray, entrywise
 from signofrac.modeling.constraint import Constraint, between, compare
 from signofrac.modeling.errors import ModelError
-from signofrac.modeling.expression import Constant, Expression, Operand, as_expression
+from signofrac.modeling.expression import Constant, Expression, Joinable, Operand, as_expression
 from signofrac.modeling.functions import call
-from signofrac.modeling.operand import NumPyOperand, is_pandas
+from signofrac.modeling.operand import is_pandas
 from signofrac.modeling.units import HasUnits, Units, dimensions, first_with_units, has_units
 from signofrac.modeling.units.dimensions import Unit, pint
 from signofrac.modeling.variable import Parameter, Variable
@@ -83,7 +83,7 @@ def _relation(relation: str) -> Callable[[Measured, Measured], Constraint]:
     return apply
 
 
-class Measured(HasUnits, NumPyOperand):
+class Measured(HasUnits, Joinable):
     """An expression, a variable or a parameter with units."""
 
     __slots__ = ("magnitude", "units")
@@ -167,6 +167,9 @@ class Measured(HasUnits, NumPyOperand):
 
     def __bool__(self) -> NoReturn:
         as_expression(self.magnitude).__bool__()
+
+    def __index__(self) -> NoReturn:
+        as_expression(self.magnitude).__index__()
 
     def __float__(self) -> NoReturn:
         as_expression(self.magnitude).__float__()
