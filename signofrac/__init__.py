@@ -13,6 +13,7 @@ from signofrac.modeling.variable import Parameter, Variable
 from signofrac.results.progress import Progress
 from signofrac.results.result import Interrupted, Result
 from signofrac.search.trace import Trace
+from signofrac.solving.loading import load
 from signofrac.tradeoff.pareto.front import Front
 
 __version__ = "0.1.0"
@@ -38,6 +39,7 @@ __all__ = [
     "exp",
     "implies",
     "interp",
+    "load",
     "log",
     "maximum",
     "minimum",

@@ -9,6 +9,7 @@ from typing import Any
 from signofrac.modeling.errors import ModelError
 from signofrac.modeling.messages import suggestion
 from signofrac.modeling.model import Model
+from signofrac.modeling.options import Options
 from signofrac.modeling.preferences import has_preferences
 from signofrac.search.monitor import Monitor, Stop
 
@@ -34,12 +35,13 @@ def refuse_preferences(monitor: Monitor, purpose: str) -> None:
         )
 
 
-def require_one_objective(model: Model, purpose: str) -> None:
-    if len(model.objectives) != 1:
-        found = f"has {len(model.objectives)}: keep one, and make constraints of the others"
-        raise ModelError(
-            f"{purpose} need one objective, and this model {found if model.objectives else 'has none'}"
-        )
+def is_traded(model: Model, options: Options) -> bool:
+    return len(model.objectives) > 1 or has_preferences(options)
+
+
+def require_objective(model: Model, options: Options, purpose: str) -> None:
+    if not model.objectives and not options.soft:
+        raise ModelError(f"{purpose} need an objective, and this model has none")
 
 
 def names_in(given: Any, known: Iterable[str], what: str) -> list[str]:

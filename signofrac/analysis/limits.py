@@ -45,6 +45,7 @@ def bound_limits(model: Model) -> list[Limit]:
     for name, variable in model.variables.items():
         least = 0.0 if variable.positive else -math.inf
         members = (0.0, 1.0) if variable.kind == "binary" else variable.values or (least, math.inf)
+        members = (0.0, len(variable.labels) - 1.0) if variable.labels else members
         if (lower := number(variable.lower)) > members[0]:
             limits.append(Limit("bound", name, "lower", lower))
         if (upper := number(variable.upper)) < members[-1]:

@@ -7,7 +7,7 @@ from copy import copy
 from dataclasses import replace
 
 from signofrac.modeling.expression import Expression, Operand, postorder
-from signofrac.modeling.model import Model
+from signofrac.modeling.model import Model, Objective
 from signofrac.modeling.variable import Variable
 
 Bounds = Mapping[str, tuple[Operand, Operand]]
@@ -48,6 +48,13 @@ def variant(
         other.constraints[name] = replace(c, lower=lower, body=new[id(c.body)], upper=upper)
     for name, objective in model.objectives.items():
         other.objectives[name] = replace(objective, expression=new[id(objective.expression)])
+    return other
+
+
+def led_by(model: Model, objective: Objective) -> Model:
+    """A copy whose first objective is this one. The others must still be defined at its points."""
+    other = model.copy()
+    other.objectives = {"": objective} | model.objectives  # no user's name is empty
     return other
 
 

@@ -1,4 +1,4 @@
-"""The files that commands write: `--csv`, `--plot` and `--trace`.
+"""The files that commands write: `--csv`, `--save`, `--plot` and `--trace`.
 
 Each is checked before the job, which may be long, and is written whole or not at all.
 """
@@ -7,9 +7,10 @@ from __future__ import annotations
 
 from argparse import Namespace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from signofrac.modeling.errors import ModelError
+from signofrac.results.export import writable
 from signofrac.results.saving import check_writable, replacing
 from signofrac.search.trace import Trace, checked_path
 
@@ -19,10 +20,22 @@ if TYPE_CHECKING:
 _PICTURES = (".png", ".svg", ".pdf")
 
 
-def check_csv(arguments: Namespace) -> None:
+def check_outputs(arguments: Namespace) -> None:
+    taken: dict[Path, str] = {}
+    for flag in ("checkpoint", "csv", "save"):
+        if (file := getattr(arguments, flag, None)) is None:
+            continue
+        if flag != "checkpoint":
+            _spare_inputs(arguments, f"--{flag}", writable(file))
+        if (other := taken.setdefault(Path(file).resolve(), flag)) != flag:
+            raise ModelError(f"{file}: --{flag} and --{other} need a file each")
+
+
+def write_outputs(arguments: Namespace, answer: Any) -> None:
+    if getattr(arguments, "save", None) is not None:
+        answer.save(arguments.save)
     if arguments.csv is not None:
-        check_writable(Path(arguments.csv))
-        _spare_inputs(arguments, "--csv", arguments.csv)
+        answer.to_csv(arguments.csv)
 
 
 def check_plot(arguments: Namespace) -> None:

@@ -2,37 +2,43 @@
 
 from __future__ import annotations
 
+import os
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable, Iterable
-from pathlib import Path
 from typing import Any
 
 from signofrac.cli import files, flags, output
 from signofrac.cli.progress import Render, live_progress, values_and_gap
 from signofrac.modeling.errors import ModelError
+from signofrac.modeling.model import Model
 from signofrac.results.result import Interrupted
+from signofrac.solving.starts import start_by_name
 
 
 def add_arguments(parser: ArgumentParser, options: Iterable[str] = flags.OPTION_FLAGS) -> None:
     model = flags.add_model(parser)
     flags.add_json(parser)
+    parser.add_argument("--csv", metavar="FILE", help="write the answer as a table")
     flags.add_trace(parser)
-    text = "a value to try first, or a file with the output of solve --json"
+    text = "a value to try first, or a file written by --save or by solve --json"
     model.add_argument("--start", metavar="NAME=VALUE|FILE", dest="starts", action="append", help=text)
     flags.add_options(parser, options)
 
 
-def options(arguments: Namespace) -> dict[str, Any]:
-    """The keywords that the flags of `add_arguments` give."""
-    given, starts = flags.options(arguments), arguments.starts or []
-    saved = [text for text in starts if "=" not in text or Path(text).is_file()]
-    try:
-        pairs = [flags.named_number(text) for text in starts if text not in saved]
-    except ArgumentTypeError as error:
-        raise ModelError(f"--start: {error}") from None
-    start = {name: value for file in saved for name, value in _point_in(Path(file)).items()}
-    start |= flags.by_name("--start", pairs)
-    return given | {"start": start} if start else given
+def add_save(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--save", metavar="FILE", help="save the answer whole, for --start and signofrac.load"
+    )
+
+
+def model_and_options(
+    arguments: Namespace, read: Callable[[Namespace], Model] = flags.read_model
+) -> tuple[Model, dict[str, Any]]:
+    """What the flags of `add_arguments` give. Those that need no model are checked before it is read."""
+    options = flags.options(arguments)
+    files.check_outputs(arguments)
+    model = read(arguments)
+    return model, options | ({"start": _start(arguments.starts, model)} if arguments.starts else {})
 
 
 def report(
@@ -42,7 +48,10 @@ def report(
     if arguments.trace_file is not None:
         keywords["trace"] = files.begin_trace(arguments)
     answer, code = watched(work, render, **keywords)
-    output.show_report(answer, arguments.json)
+    try:
+        output.show_report(answer, arguments.json)
+    finally:  # a closed pipe must not cost the files
+        files.write_outputs(arguments, answer)
     if arguments.trace_file is not None:
         keywords["trace"].write(arguments.trace_file)
     return answer, code
@@ -57,16 +66,22 @@ def watched(work: Callable[..., Any], render: Render = values_and_gap, **keyword
         return interrupt.result, output.INTERRUPTED
 
 
-def _point_in(path: Path) -> dict[str, Any]:
-    import json
-
-    from signofrac.formats.text import read_text
-
+def _start(texts: list[str], model: Model) -> dict[str, float]:
+    """Later files override earlier ones, and single values override all files."""
+    saved = [text for text in texts if "=" not in text or os.path.isfile(text)]
+    values = flags.by_name("--start", (_named_value(text, model) for text in texts if text not in saved))
     try:
-        content = json.loads(read_text(path))
-    except (ValueError, RecursionError) as error:
-        cause = error if isinstance(error, ModelError) else f"{path} is not JSON: {error}"
-        raise ModelError(f"--start takes NAME=VALUE or the output of solve --json, and {cause}") from None
-    if not isinstance(content, dict):
-        raise ModelError(f"--start: {path} must hold an object with the values by name")
-    return content["x"] if isinstance(content.get("x"), dict) else content
+        parts = [start_by_name(start, model.variables) for start in [*saved, *[values] * bool(values)]]
+    except ModelError as error:
+        raise ModelError(f"--start: {str(error).removeprefix('start: ')}") from None
+    return parts[0] if len(parts) == 1 else {name: value for part in parts for name, value in part.items()}
+
+
+def _named_value(text: str, model: Model) -> tuple[str, float | str]:
+    name, _, label = (part.strip() for part in text.partition("="))
+    if name in model.variables and model.variables[name].labels:
+        return name, label
+    try:
+        return flags.named_number(text)
+    except ArgumentTypeError as error:
+        raise ModelError(f"--start: {error}") from None

@@ -10,7 +10,7 @@ from signofrac.modeling.model import Model
 from signofrac.modeling.problem import Problem
 from signofrac.modeling.units import Units, UnitsOfResult
 from signofrac.results.margins import ConstraintValues
-from signofrac.results.result import Result
+from signofrac.results.result import Result, labels_of
 from signofrac.search.monitor import Monitor, finite_or_none
 from signofrac.search.outcome import Outcome
 
@@ -31,6 +31,7 @@ def result_of(model: Model, problem: Problem, outcome: Outcome, monitor: Monitor
         objective=finite_or_none(problem.sign * outcome.cost),
         bound=finite_or_none(problem.sign * outcome.bound),
         x=x,
+        labels=labels_of(model.variables, x),
         objectives=objectives,
         method=outcome.method,
         nodes=monitor.nodes,
@@ -40,6 +41,7 @@ def result_of(model: Model, problem: Problem, outcome: Outcome, monitor: Monitor
             _units_in(model.variables), _units_in(model.objectives), _units_in(model.parameters)
         ),
         constraints={} if outcome.point is None else ConstraintValues(model, x),
+        _cells={name: row for name, value in x.items() if (row := model.variables[name].cells(value))},
         _translate=model._translate,
     )
 

@@ -229,7 +229,8 @@ class Model:
     def sweep(self, values: Mapping[Any, Iterable[Any]], **options: Unpack[Keywords]) -> Sweep:
         """Solve for each combination of the `values` of some parameters, with the keywords of `solve`."""
         from signofrac.analysis.rewriting import variant
-        from signofrac.analysis.sweeps.sweep import axes_of, sweep
+        from signofrac.analysis.sweeps.axes import axes_of
+        from signofrac.analysis.sweeps.sweep import sweep
         from signofrac.solving.jobs import job, solve_within
 
         build, axes = partial(variant, self), axes_of(self, values)

@@ -51,6 +51,10 @@ class History(Listing[Progress]):
         figure.legend(*axes.get_legend_handles_labels(), loc="outside upper right", ncols=2, frameon=False)
         return figure
 
+    def _records(self) -> Table:
+        entries = ((e.seconds, e.nodes, e.objective, e.bound, e.stage) for e in self)
+        return [("seconds", "nodes", "objective", "bound", "stage"), *entries]
+
     def _tables(self) -> list[Table]:
         shown = np.unique(np.linspace(0, len(self) - 1, min(len(self), _MOST_ROWS)).round().astype(int))
         rows: Table = [("seconds", "nodes", "best", "bound", "stage")]

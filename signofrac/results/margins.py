@@ -59,6 +59,9 @@ class ConstraintValues(Mapping[str, ConstraintValue]):
     def __iter__(self) -> Iterator[str]:
         return iter(self._model.constraints)
 
+    def __contains__(self, name: object) -> bool:
+        return name in self._model.constraints
+
     def __len__(self) -> int:
         return len(self._model.constraints)
 

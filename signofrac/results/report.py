@@ -1,4 +1,4 @@
-"""The bases of all reports, and their tables in plain text, in HTML for a notebook, and as CSV."""
+"""The bases of all reports, and their tables in plain text and in HTML for a notebook."""
 
 from __future__ import annotations
 
@@ -7,13 +7,14 @@ from copy import copy
 from typing import Any, Generic, TypeVar
 
 from signofrac.modeling.messages import counted
+from signofrac.results.export import Exportable
 
 Cell = str | float | None
 Table = list[Sequence[Cell]]
 Item = TypeVar("Item")
 
 
-class Tabular:
+class Tabular(Exportable):
     """A report that prints as its tables, and shows as them in a notebook."""
 
     def _tables(self) -> list[Table]:
@@ -80,7 +81,7 @@ def cell_text(cell: Cell) -> str:
     return str(cell) if isinstance(cell, str | int) else f"{cell + 0.0:.7g}"
 
 
-def amount(value: float, units: str | None) -> str:
+def amount(value: Cell, units: str | None) -> str:
     return f"{cell_text(value)} {units}" if units else cell_text(value)
 
 
@@ -106,17 +107,3 @@ def html_text(tables: Sequence[Table]) -> str:
             parts.append(f"<tr>{''.join(cells)}</tr>")
         parts.append("</table>")
     return "\n".join([*parts, "</div>"])
-
-
-def csv_text(rows: Table) -> str:
-    import csv
-    import io
-
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows([map(_inert, row) for row in rows])
-    return text.getvalue()
-
-
-def _inert(cell: Cell) -> Cell:
-    """A spreadsheet would run text that starts like a formula."""
-    return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -12,12 +13,15 @@ from signofrac.modeling.errors import ModelError, Undefined
 from signofrac.modeling.evaluation.values import evaluate
 from signofrac.modeling.expression import Expression, as_expression, postorder
 from signofrac.modeling.messages import suggestion
-from signofrac.modeling.units import Units, UnitsOfResult, has_units
-from signofrac.modeling.variable import Parameter, Variable
+from signofrac.modeling.units import Units, UnitsOfResult, has_units, share_registry
+from signofrac.modeling.variable import Parameter, Text, Variable
+from signofrac.results.arrays import array_of, arrays_in, gathered
 from signofrac.results.progress import relative_gap
-from signofrac.results.report import Table, Tabular
+from signofrac.results.report import Cell, Table, Tabular
 
 if TYPE_CHECKING:
+    from os import PathLike
+
     from signofrac.results.history import History
     from signofrac.results.margins import ConstraintValue
 
@@ -36,6 +40,8 @@ class Result(Tabular):
     objective: float | None = None
     bound: float | None = None
     x: dict[str, float] = field(default_factory=dict)
+    labels: dict[str, str] = field(default_factory=dict)
+    """Of the choices between named options, whose numbers in `x` are places in their tables."""
     objectives: dict[str, float] = field(default_factory=dict)
     method: str
     nodes: int
@@ -43,6 +49,8 @@ class Result(Tabular):
     memberships: dict[str, float] | None = None
     ranges: dict[str, tuple[float | None, float | None]] | None = None
     """The (best, worst) value of each objective, where there are several."""
+    preferences: dict[str, Any] = field(default_factory=dict)
+    """The keywords by which the point was chosen among several objectives, such as `weights`."""
     parameters: dict[str, float] = field(default_factory=dict)
     """The values that the parameters had in this solve."""
     units: UnitsOfResult = field(default_factory=UnitsOfResult)
@@ -51,36 +59,41 @@ class Result(Tabular):
     """The course of the best value and the bound, after `solve(history=True)`."""
     constraints: Mapping[str, ConstraintValue] = field(default_factory=dict, compare=False)
     """Each constraint's value, limit and margin at the best point."""
+    _cells: dict[str, dict[str, tuple[Cell, Units | None]]] = field(default_factory=dict, compare=False)
+    """For each choice from a table, the chosen row by column."""
     _translate: Callable[[Any], Any] | None = field(default=None, compare=False)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """A pickle may come from a release that had fewer fields."""
-        vars(self).update({"constraints": {}} | state)
+        vars(self).update({"constraints": {}, "labels": {}, "preferences": {}, "_cells": {}} | state)
+        if isinstance(self.constraints, dict):  # as it is in every pickle
+            share_registry(self._all_units())
 
     @property
     def gap(self) -> float | None:
         return relative_gap(self.objective, self.bound)
 
     def __getitem__(self, key: Any) -> Any:
-        """The value at the best point of a variable, an expression, an array of them, or a name."""
+        """The value at the best point of a variable, an expression, an array of them, or a name.
+
+        The name is that of a variable, an objective, a parameter or a constraint, or of an array of them. A
+        choice between named options gives its label.
+        """
         if not self.x and not self.objectives:
             raise ModelError(f"this result has no point: its status is {self.status}")
         if isinstance(key, str):
-            named = self.parameters | self.objectives | self.x
-            if key not in named:
-                raise KeyError(f"no variable or objective is named {key}{suggestion(key, named)}")
-            kind = "x" if key in self.x else "objectives" if key in self.objectives else "parameters"
-            units = getattr(self.units, kind).get(key)
-            return units.quantity(named[key]) if units else named[key]
+            return self._named(key)
+        if isinstance(key, Text):
+            return key.at(self._evaluate(key.variable))
         if self._translate is not None and (counterpart := self._translate(key)) is not None:
             key = counterpart
         if has_units(key):
             return Units.of(key.units).quantity(self[key.magnitude])
         if isinstance(key, np.ndarray | list | tuple):
             entries = np.asarray(key, dtype=object)
-            return _array_of([self[entry] for entry in entries.flat]).reshape(entries.shape)
+            return array_of([self[entry] for entry in entries.flat]).reshape(entries.shape)
         if isinstance(key, Variable) and key.name in self.x:
-            return self.x[key.name]
+            return self.labels.get(key.name, self.x[key.name])
         return self._evaluate(as_expression(key))
 
     def to_dict(self) -> dict[str, Any]:
@@ -88,6 +101,8 @@ class Result(Tabular):
         content = self._fields("status", "reason", "objective", "bound", "gap", "x", "objectives")
         content |= self._fields("method", "nodes", "seconds")
         content["constraints"] = {name: entry.to_dict() for name, entry in self.constraints.items()}
+        if self.labels:
+            content["labels"] = dict(self.labels)
         if self.ranges is not None:
             content["memberships"] = dict(self.memberships or {})
             content["ranges"] = {name: list(ends) for name, ends in self.ranges.items()}
@@ -99,6 +114,49 @@ class Result(Tabular):
         if self.history is not None:
             content["history"] = self.history.to_list()
         return content
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write it as JSON, which `signofrac.load` reads back whole and `start` takes."""
+        from signofrac.results.stored import result_content, save
+
+        save(path, "result", lambda units: result_content(self, units))
+
+    @property
+    def _shown(self) -> dict[str, Cell]:
+        """`x`, with labels in the place of their numbers."""
+        return {**self.x, **self.labels}
+
+    def _named(self, name: str) -> Any:
+        tables: list[Mapping[str, Any]] = [self.x, self.objectives, self.parameters, self.constraints]
+        for table in tables:
+            if name in table:
+                return self._entry(table, name)
+        arrays = [arrays_in(table) for table in tables]
+        for table, found in zip(tables, arrays, strict=True):
+            if name in found:
+                return gathered({entry: self._entry(table, entry) for entry in found[name]})
+        hint = suggestion(name, chain(*arrays, *tables))
+        raise KeyError(f"no variable, objective, parameter or constraint is named {name:.60}{hint}")
+
+    def _entry(self, table: Mapping[str, Any], name: str) -> Any:
+        if table is self.constraints:
+            value, units = table[name].value, table[name].units
+        elif table is self.x:
+            value, units = self.labels.get(name, table[name]), self.units.x.get(name)
+        else:
+            known = self.units.objectives if table is self.objectives else self.units.parameters
+            value, units = table[name], known.get(name)
+        return units.quantity(value) if units else value
+
+    def _all_units(self) -> Iterator[Units]:
+        yield from chain(*(table.values() for table in self.units))
+        yield from (entry.units for entry in self.constraints.values() if entry.units)
+        yield from (units for row in self._cells.values() for _, units in row.values() if units)
+
+    def _records(self) -> Table:
+        from signofrac.results.result_tables import result_records
+
+        return result_records(self)
 
     def _tables(self) -> list[Table]:
         from signofrac.results.result_tables import result_tables
@@ -118,16 +176,8 @@ class Result(Tabular):
             raise ModelError(f"{expression.brief()} is undefined at this result's point") from None
 
 
-def _array_of(values: list[Any]) -> Any:
-    """An array of numbers; or of quantities, in the units of the first if all can be."""
-    if not has_units(*values):
-        return np.array(values)
-    if all(has_units(value) and value.is_compatible_with(values[0]) for value in values):
-        return type(values[0]).from_list(values)
-    mixed = np.empty(len(values), dtype=object)
-    for k, value in enumerate(values):
-        mixed[k] = value
-    return mixed
+def labels_of(variables: Mapping[str, Variable], x: Mapping[str, float]) -> dict[str, str]:
+    return {name: labels[int(value)] for name, value in x.items() if (labels := variables[name].labels)}
 
 
 class Interrupted(KeyboardInterrupt):

@@ -2,18 +2,54 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
+from signofrac.modeling.units import UnitsOfResult
 from signofrac.results.margins import ConstraintValue
-from signofrac.results.report import Table, amount, effort, heading, labelled
+from signofrac.results.report import Cell, Table, amount, effort, heading, labelled
 from signofrac.results.result import Result
 
 _MOST_CONSTRAINTS, _NEAREST_CONSTRAINTS = 30, 10
 
 
 def result_tables(result: Result) -> list[Table]:
-    variables = [_values("variable", result.x, result.units.x)] if result.x else []
+    variables = [_values("variable", result._shown, result.units.x)] if result.x else []
+    if chosen := _chosen_cells(result):
+        variables.append(_values("chosen row", *chosen))
     return summary_tables(result) + variables + _constraint_tables(result.constraints)
+
+
+def result_records(result: Result) -> Table:
+    """A row for each value. A text has a column of its own, so that the values are all numbers."""
+    units, (cells, cell_units) = result.units, _chosen_cells(result) or ({}, {})
+    summary = {} if result.objective is None else {"objective": result.objective}
+    summary |= {} if result.bound is None else {"bound": result.bound}
+    own = _objective_units(result)
+    rows: Table = [("kind", "name", "value", "units", "text", "relation", "limit", "margin", "tight")]
+    groups: list[tuple[str, Mapping[str, Cell], Mapping[str, str]]] = [
+        ("result", {"status": result.status, **summary}, dict.fromkeys(summary, own) if own else {}),
+        ("objective", result.objectives, units.objectives),
+        ("membership", result.memberships or {}, {}),
+        ("variable", result._shown, units.x),
+        ("chosen row", cells, cell_units),
+        ("parameter", result.parameters, units.parameters),
+    ]
+    for kind, values, known in groups:
+        for name, value in values.items():
+            number, text = (None, value) if isinstance(value, str) else (value, None)
+            rows.append((kind, name, number, known.get(name), text, None, None, None, None))
+    for name, c in result.constraints.items():
+        rows.append(("constraint", name, c.value, c.units, None, c.relation, c.limit, c.margin, c.is_tight))
+    return rows
+
+
+def values_table(results: Sequence[Result]) -> Table:
+    """The objectives and the variables, with a row for each result and with the units in the heading."""
+    units = next((result.units for result in results if result.units), UnitsOfResult())
+    objectives = dict.fromkeys(name for result in results for name in result.objectives)
+    variables = dict.fromkeys(name for result in results for name in result.x)
+    names = [*(heading(n, units.objectives) for n in objectives), *(heading(n, units.x) for n in variables)]
+    return [names, *([*map(r.objectives.get, objectives), *map(r._shown.get, variables)] for r in results)]
 
 
 def summary_tables(result: Result) -> list[Table]:
@@ -37,7 +73,14 @@ def summary_tables(result: Result) -> list[Table]:
     return [summary]
 
 
-def _values(title: str, values: Mapping[str, float], units: Mapping[str, str]) -> Table:
+def _chosen_cells(result: Result) -> tuple[dict[str, Cell], dict[str, str]] | None:
+    """The values and the units in the rows that were chosen from tables, by `choice.column`."""
+    cells = {f"{name}.{column}": cell for name, row in result._cells.items() for column, cell in row.items()}
+    units: dict[str, str] = {name: own for name, (_, own) in cells.items() if own}
+    return ({name: value for name, (value, _) in cells.items()}, units) if cells else None
+
+
+def _values(title: str, values: Mapping[str, Cell], units: Mapping[str, str]) -> Table:
     if not units:
         return [(title, "value"), *values.items()]
     return [(title, "value", "units"), *((name, v, units.get(name, "")) for name, v in values.items())]

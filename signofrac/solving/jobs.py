@@ -18,6 +18,8 @@ from signofrac.modeling.problem import Problem
 from signofrac.results.report import joined
 from signofrac.results.result import Interrupted, Result
 from signofrac.search.monitor import Monitor
+from signofrac.solving.earlier_readings import as_checkpointed
+from signofrac.solving.starts import best_of
 from signofrac.tradeoff.pareto.front import Front
 
 T = TypeVar("T")
@@ -26,6 +28,7 @@ _ADVICE = "`signofrac conflict FILE` or `model.conflict()` names the constraints
 
 
 def solve(model: Model, options: Options, history: bool = False) -> Result:
+    model = as_checkpointed(model, options)
     if not history:
         return job(model, lambda monitor: _advised(solve_within(model, monitor), options), options)
     from signofrac.search.recording import Recorder
@@ -42,13 +45,15 @@ def solve_within(model: Model, monitor: Monitor) -> Result:
 
         return choose(model, monitor)
     problem = Problem.of(model)
-    outcome = forgiving_rounding(problem, dispatch.solve(problem, monitor), monitor)
+    outcome = dispatch.solve(problem, monitor, best_of(monitor.options.start, problem))
+    outcome = forgiving_rounding(problem, outcome, monitor)
     return result_of(model, problem, noting_limits(problem, outcome, monitor), monitor)
 
 
 def pareto(model: Model, options: Options, points: int | None, width: float | None) -> Front:
     from signofrac.tradeoff.pareto.search import Target, trace
 
+    model = as_checkpointed(model, options)
     target = Target.of(points, width, len(model.objectives))
     return job(model, lambda monitor: trace(model, monitor, target), options)
 

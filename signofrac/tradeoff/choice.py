@@ -2,25 +2,31 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from typing import Any
 
 from signofrac.methods.dispatch import METHODS
 from signofrac.modeling.errors import ModelError
 from signofrac.modeling.messages import require_one_of
-from signofrac.modeling.model import Model
+from signofrac.modeling.model import Model, Objective
+from signofrac.modeling.options import Options
 from signofrac.modeling.preferences import fuzzy_keywords
 from signofrac.results.margins import ConstraintValues
 from signofrac.results.result import Result
 from signofrac.search.monitor import Monitor
-from signofrac.tradeoff.criteria import admissible, check_names, criteria_of
+from signofrac.tradeoff.criteria import admissible, check_names, criteria_of, preferences_of
 from signofrac.tradeoff.fuzzy.compromise import Compromise
-from signofrac.tradeoff.priorities import in_order, weighted_sum
+from signofrac.tradeoff.priorities import in_order, weighted_objective, weighted_sum
 from signofrac.tradeoff.study import Study
 
 
-def choose(model: Model, monitor: Monitor) -> Result:
-    study, soft = study_of(model, monitor), monitor.options.soft
-    result = _chosen(study)
+def choose(
+    model: Model, monitor: Monitor, options: Options | None = None, known: Iterable[Mapping[str, float]] = ()
+) -> Result:
+    """By the preferences in `options`, by default the job's. The `known` points may be feasible."""
+    study = study_of(model, monitor, options, known)
+    result, soft = replace(_chosen(study), preferences=preferences_of(study.options)), study.options.soft
     if not soft or not result.x:
         return result
     as_written = study.model.copy()  # the study's soft constraints are stretched by their tolerances
@@ -28,25 +34,45 @@ def choose(model: Model, monitor: Monitor) -> Result:
     return replace(result, constraints=ConstraintValues(as_written, result.x))
 
 
+def leading_objective(model: Model, options: Options) -> Objective | None:
+    """What a result's `objective` is the value of, unless that is the satisfaction of a compromise."""
+    if options.weights:
+        return weighted_objective(criteria_of(model, options), options.weights)
+    return model.objectives[order[0]] if (order := order_of(model, options)) else None
+
+
+def order_of(model: Model, options: Options) -> list[str]:
+    """The objectives that are optimised one after the other: none for a weighted sum or a compromise."""
+    if options.weights or options.order:
+        return list(options.order or ())
+    free = [name for name in model.objectives if name not in (options.limits or ())]
+    if not free and not options.soft:
+        raise ModelError("limits: every objective has one; leave one free, or name it in order")
+    if len(free) != 1 or options.soft:
+        return []
+    for name in fuzzy_keywords(options):
+        raise ModelError(f"{name} is for a compromise of several free objectives or a soft constraint")
+    return free
+
+
+def study_of(
+    model: Model, monitor: Monitor, options: Options | None = None, known: Iterable[Mapping[str, Any]] = ()
+) -> Study:
+    options = options or monitor.options
+    require_one_of("method", options.method, METHODS)
+    check_names(model, options)
+    if not model.objectives and not options.soft:
+        raise ModelError("the model has no objective, so there is nothing to trade")
+    study = Study(admissible(model, options), criteria_of(model, options), monitor, options)
+    study.learn([*known, *getattr(options.start, "points", ())])
+    return study
+
+
 def _chosen(study: Study) -> Result:
     options = study.options
     if options.weights:
         return weighted_sum(study, options.weights)
-    if options.order:
-        return in_order(study, options.order)
+    if order := order_of(study.model, options):
+        return in_order(study, order)
     traded = [k for k, criterion in enumerate(study.criteria) if criterion.name not in (options.limits or ())]
-    if not traded:
-        raise ModelError("limits: every objective has one; leave one free, or name it in order")
-    if len(traded) == 1 and not options.soft:
-        for name in fuzzy_keywords(options):
-            raise ModelError(f"{name} is for a compromise of several free objectives or a soft constraint")
-        return in_order(study, [study.criteria[traded[0]].name])
     return Compromise(study, traded).solve()
-
-
-def study_of(model: Model, monitor: Monitor) -> Study:
-    require_one_of("method", monitor.options.method, METHODS)
-    check_names(model, monitor.options)
-    if not model.objectives and not monitor.options.soft:
-        raise ModelError("the model has no objective, so there is nothing to trade")
-    return Study(admissible(model, monitor.options), criteria_of(model, monitor.options), monitor)

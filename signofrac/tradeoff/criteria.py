@@ -63,6 +63,20 @@ class Criterion:
         return constraints
 
 
+def preferences_of(options: Options) -> dict[str, Any]:
+    """The keywords that say how a point is chosen, as plain data."""
+    found: dict[str, Any] = {
+        key: {name: float(value) for name, value in given.items()}
+        for key in ("weights", "limits", "importance", "soft")
+        if (given := getattr(options, key))
+    }
+    found["order"], found["payoff"] = list(options.order or ()), options.payoff
+    found["ranges"] = {name: tuple(map(float, ends)) for name, ends in (options.ranges or {}).items()}
+    if (shapes := options.membership) != "linear":
+        found["membership"] = shapes if isinstance(shapes, str) else dict(shapes)
+    return {key: value for key, value in found.items() if value}
+
+
 def criteria_of(model: Model, options: Options) -> list[Criterion]:
     """The objectives in their order, then the soft constraints."""
     criteria = [
@@ -84,11 +98,14 @@ def admissible(model: Model, options: Options) -> Model:
     model = model.copy()
     for name, tolerance in (options.soft or {}).items():
         soft = model.constraints[name]
-        lower, upper = number(soft.lower) - tolerance, number(soft.upper) + tolerance
-        model.constraints[name] = between(lower, soft.body, upper)
+        model.constraints[name] = between(soft.lower - tolerance, soft.body, soft.upper + tolerance)
     for name, limit in (options.limits or {}).items():
         objective = model.objectives[name]
         constraint = compare(objective.expression, "<=" if objective.sense == "min" else ">=", limit)
+        if objective.units:
+            from signofrac.modeling.units.measured import MeasuredConstraint
+
+            constraint = MeasuredConstraint.of(constraint, objective.units)
         model = with_constraints(model, {f"limit on {name}": constraint})
     return model
 

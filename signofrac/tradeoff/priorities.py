@@ -13,17 +13,22 @@ from signofrac.results.report import joined
 from signofrac.results.result import Result
 from signofrac.search.monitor import finite_or_none
 from signofrac.search.outcome import Outcome
-from signofrac.tradeoff.criteria import Point, Vector, total
+from signofrac.tradeoff.criteria import Criterion, Point, Vector, total
 from signofrac.tradeoff.study import HOLDING_SLACK, TOO_FINE, Ending, Study, after_second_phase
 
 
-def weighted_sum(study: Study, weights: Mapping[str, float]) -> Result:
+def weighted_objective(criteria: Sequence[Criterion], weights: Mapping[str, float]) -> Objective:
     """The sum is maximised if all its objectives are. Otherwise those enter it negated."""
-    factors = np.array([float(weights.get(criterion.name, 0)) for criterion in study.criteria])
-    terms = [(c, factor) for c, factor in zip(study.criteria, factors, strict=True) if factor]
+    terms = [(c, float(weights[c.name])) for c in criteria if weights.get(c.name)]
     sign = -1.0 if all(criterion.sign < 0 for criterion, _ in terms) else 1.0
     expression = total([c.expression for c, _ in terms], [sign * c.sign * factor for c, factor in terms])
-    objective = Objective(expression, "min" if sign > 0 else "max")
+    return Objective(expression, "min" if sign > 0 else "max")
+
+
+def weighted_sum(study: Study, weights: Mapping[str, float]) -> Result:
+    factors = np.array([float(weights.get(criterion.name, 0)) for criterion in study.criteria])
+    objective = weighted_objective(study.criteria, weights)
+    sign = 1.0 if objective.sense == "min" else -1.0
     # With no weight zero, an optimum is not dominated, and a named method is left to show its own effort.
     # The default goes on, since an objective that adds less than the gap to the sum may still be poor.
     is_enough = bool(factors.all()) and study.options.method != "auto"
@@ -69,7 +74,8 @@ class _Priorities:
         part = 0.5 if second_phase or order[1:] else 1.0  # the later solves may spend some of the gap
         problem = study.problem(stage, objective)
         abs_gap = None if options.abs_gap is None else part * options.abs_gap
-        outcome = study.solve(problem, None, gap=part * options.gap, abs_gap=abs_gap)
+        start = study.least(lambda costs: float(self.factors @ costs))
+        outcome = study.solve(problem, start.x if start else None, gap=part * options.gap, abs_gap=abs_gap)
         self.bound, study.method = outcome.bound, outcome.method
         if outcome.point is None:
             return outcome.status, outcome.reason

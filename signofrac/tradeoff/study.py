@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
 
@@ -15,6 +15,7 @@ from signofrac.modeling.constraint import Constraint
 from signofrac.modeling.errors import ModelError, Undefined
 from signofrac.modeling.expression import Constant, Expression
 from signofrac.modeling.model import Model, Objective
+from signofrac.modeling.options import Options
 from signofrac.modeling.problem import Problem
 from signofrac.modeling.tolerances import FEASIBILITY
 from signofrac.reformulate.lifting.lift import Forms, lift
@@ -48,9 +49,11 @@ class NoAnswer(Exception):
 
 
 class Study:
-    def __init__(self, model: Model, criteria: Sequence[Criterion], monitor: Monitor) -> None:
+    def __init__(
+        self, model: Model, criteria: Sequence[Criterion], monitor: Monitor, options: Options | None = None
+    ) -> None:
         self.model, self.criteria, self.monitor = model, criteria, monitor
-        self.options = monitor.options
+        self.options = options or monitor.options
         self.points: dict[tuple[float, ...], Point] = {}
         self.floor = np.full(len(criteria), -math.inf)
         """No feasible point has a lower cost."""
@@ -115,6 +118,13 @@ class Study:
                 advice = "give that objective a limit, or its variables narrower bounds"
                 raise ModelError(f"{overflow} overflows at a feasible point: {advice}") from None
         return self.points[x]
+
+    def learn(self, points: Iterable[Mapping[str, float]]) -> None:
+        """Those of these points that are whole and feasible become known."""
+        for values in points:
+            x = [float(values.get(name, math.nan)) for name in self.model.variables]
+            if self._base.cost(x) is not None:
+                self.point(x)
 
     def least(self, key: Callable[[Vector], float]) -> Point | None:
         """The known point whose costs have the least `key`."""

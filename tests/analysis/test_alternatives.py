@@ -66,8 +66,8 @@ def test_designs_can_be_told_apart_by_some_variables_only(models):
     assert [design["shell"] for design in model.alternatives(3, distinct="shell")] == [13, 14, 15]
     with pytest.raises(ModelError, match="no discrete variable R"):
         model.alternatives(distinct=model.variables["R"])
-    with pytest.raises(ModelError, match="soften constraints"):
-        model.alternatives(soft={"volume": 10})
+    with pytest.raises(ModelError, match="no constraint named volumes"):
+        model.alternatives(soft={"volumes": 10})
     with pytest.raises(ModelError, match="whole number"):
         model.alternatives(0)
 

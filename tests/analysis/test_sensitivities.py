@@ -295,13 +295,15 @@ def test_a_result_of_another_tiny_objective_is_refused():
         m.sensitivities(result)
 
 
-def test_models_without_an_optimum_or_with_several_objectives():
+def test_models_without_an_optimum_or_an_objective():
     m = box()
     m.parameters["volume"].value = 1e4
     report = m.sensitivities()
     assert report.result.status == "infeasible" and not report.parameters and "no optimum" in str(report)
     m.minimize(m.variables["x[0]"])
-    with pytest.raises(ModelError, match="need one objective"):
+    assert m.sensitivities().result.status == "infeasible"
+    m.objectives.clear()
+    with pytest.raises(ModelError, match="need an objective"):
         m.sensitivities()
 
 

@@ -18,6 +18,7 @@ from signofrac.modeling.messages import counted, listed
 from signofrac.modeling.model import Model
 from signofrac.modeling.printing import RELATIONS
 from signofrac.results.report import Table, Tabular, amount, effort, joined, labelled
+from signofrac.results.result import labels_of
 from signofrac.search.monitor import Monitor
 
 _LEAST_MENDING_NODES = 2000
@@ -64,8 +65,29 @@ class Conflict(Tabular):
             "bounds": [{"name": name, "side": side, "value": value} for name, side, value in self.bounds],
             **self._fields("objectives", "irreducible"),
             "relaxation": None if self.relaxation is None else moves,
-            **self._fields("least", "x", "nodes", "seconds"),
+            **self._fields("least", "x"),
+            **({"labels": labels} if (labels := labels_of(self._model.variables, self.x)) else {}),
+            **self._fields("nodes", "seconds"),
         }
+
+    def _records(self) -> Table:
+        """A row for each limit that is in the conflict or is moved, and for each objective in it."""
+        members: list[tuple[str, str, str | None, float | None]] = []
+        for name in self.constraints:
+            members += limits_of(name, self._model.constraints[name]) or [("row", name, None, None)]
+        members += [("bound", *bound) for bound in self.bounds]
+        members += [("objective", name, None, None) for name in self.objectives]
+        moves: dict[Any, Move] = {(m.kind, m.name, m.side, m.old): m for m in self.relaxation or ()}
+        owners: dict[str, Any] = {"row": self._model.constraints, "bound": self._model.variables}
+        rows: Table = [("kind", "name", "side", "limit", "units", "in conflict", "relax to", "fraction")]
+        for member in dict.fromkeys([*members, *moves]):
+            kind, name, side, limit = member
+            units = owners[kind][name].units if kind in owners else None
+            move = (moves[member].new, moves[member].fraction) if member in moves else (None, None)
+            rows.append(
+                (kind.replace("row", "constraint"), name, side, limit, units, member in members, *move)
+            )
+        return rows
 
     def _tables(self) -> list[Table]:
         summary: Table = [("status", self.status)]

@@ -10,7 +10,8 @@ from signofrac.formats.latex import escaped, symbol_of
 from signofrac.modeling.constraint import Constraint
 from signofrac.modeling.errors import ModelError
 from signofrac.modeling.expression import Constant, Expression, Sum, number, postorder
-from signofrac.results.report import Cell, cell_text, table
+from signofrac.results.export import Exportable
+from signofrac.results.report import Cell, Table, cell_text, table
 
 Entry: TypeAlias = str | float | Expression | Constraint | list[float] | None
 
@@ -26,7 +27,7 @@ class Section:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Explanation:
+class Explanation(Exportable):
     method: str | None
     """The one that `auto` takes, unless the model turned out to need no search."""
     reason: str | None
@@ -57,6 +58,19 @@ class Explanation:
             f"{s.title}\n{table([s.heading, *([*map(_text, row)] for row in s.rows)])}" for s in sections
         ]
         return "\n\n".join([*tables, "\n".join(self._closing())])
+
+    def _records(self) -> Table:
+        """The rows of all steps, each with the columns of its own step filled."""
+        content = self.to_dict()
+        columns = dict.fromkeys(
+            name for section in self._sections if section.rows for name in section.heading
+        )
+        rows: Table = [("step", *columns)]
+        for key in (section.key for section in self._sections):
+            for row in content[key]:
+                cells = map(row.get, columns)
+                rows.append((key, *(", ".join(map(str, c)) if isinstance(c, list) else c for c in cells)))
+        return rows
 
     def _closing(self) -> list[str]:
         choice = [f"Method auto takes {self.method}: {self.reason}."] if self.method else []

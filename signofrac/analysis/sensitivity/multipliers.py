@@ -26,7 +26,6 @@ from signofrac.modeling.errors import Undefined
 from signofrac.modeling.evaluation.values import evaluate
 from signofrac.modeling.expression import Expression, Operand
 from signofrac.modeling.problem import Problem
-from signofrac.modeling.variable import Parameter
 
 Span = tuple[float, float]
 Kind = Literal["constraint", "bound", "implied"]
@@ -58,8 +57,9 @@ class Multipliers:
         parameters: Mapping[int, float],
         check: Callable[[], None],
         tolerance: float = TIGHT,
+        others: Sequence[Expression] = (),
     ) -> None:
-        """`parameters` are values by `id`. `check` raises at a limit."""
+        """`parameters` are values by `id`. `check` raises at a limit. `at` knows the `others` too."""
         self._problem, self._check, self._tolerance = problem, check, tolerance
         pairs = list(zip(problem.variables, point, strict=True))
         self._leaves = {id(variable): float(value) for variable, value in pairs} | dict(parameters)
@@ -67,32 +67,33 @@ class Multipliers:
         limited += [(c.lower, c.body, c.upper) for c in problem.constraints.values()]
         limited.append((0.0, problem.objective.expression, 0.0))
         self._roots = [part for parts in limited for part in parts if isinstance(part, Expression)]
+        self._roots += others
         evaluate(self._roots, values := dict(self._leaves))
         self._scales = scales_at([v for v in problem.variables if not v.is_discrete], limited, values)
-        self._at = at = self._linearised({})
+        self.at = at = self._linearised({})
 
         self._cost: Term = (problem.sign, problem.objective.expression)
         self._cost_gradient = at.gradient(self._cost)
         self.conditions = [*self._tight_limits(), *(Condition(((1.0, e),), "lower") for e in at.edges)]
-        self._gradients = [at.gradient(*condition.terms) for condition in self.conditions]
+        self.gradients = [at.gradient(*condition.terms) for condition in self.conditions]
         self._hold_kinks()
 
         # Where a derivative is infinite, the variable's equation is left out. That can only widen the spans.
         scales = self._scales | {id(kink): at.reach[id(kink)] for kink, *_ in at.kinks}
-        everything = [self._cost_gradient, *self._gradients]
+        everything = [self._cost_gradient, *self.gradients]
         scales = completed(scales, everything)
         self._steep = {key for g in everything for key in g if key in scales and not math.isfinite(g[key])}
         self._equations = {key: k for k, key in enumerate(key for key in scales if key not in self._steep)}
         self._widths = np.array([scales[key] for key in self._equations])
 
-        target = self._dense(self._cost_gradient)
+        target = self.dense(self._cost_gradient)
         noise = self._noise(target)
         changes = float(max(np.abs(target).max(initial=0), noise.max(initial=0)))
         self._unit = changes or self._largest_part(self._cost_gradient)
-        vectors = [self._sparse(gradient) for gradient in self._gradients]
+        vectors = [self._sparse(gradient) for gradient in self.gradients]
         self._norms = [
             max(map(abs, vector.values()), default=0.0) or self._largest_part(gradient)
-            for vector, gradient in zip(vectors, self._gradients, strict=True)
+            for vector, gradient in zip(vectors, self.gradients, strict=True)
         ]
         self._combinations = self._combine(vectors, target)
         self.size = max(self._unit, abs(at.value(self._cost[1])))
@@ -116,14 +117,14 @@ class Multipliers:
         if not used or len(used) * len(self._equations) > _MOST_DENSE_ENTRIES:
             return True
         terms, norms = [self.conditions[k].terms for k in used], np.array(self._norms)[used]
-        before = np.array([self._dense(self._gradients[k]) for k in used]).T / norms
-        slacks = np.array([sum(w * self._at.value(term) for w, term in each) for each in terms]) / norms
+        before = np.array([self.dense(self.gradients[k]) for k in used]).T / norms
+        slacks = np.array([sum(w * self.at.value(term) for w, term in each) for each in terms]) / norms
         try:
             moved = self._linearised(self._moves(np.linalg.lstsq(before.T, -slacks, rcond=1e-12)[0]))
         except Undefined:
             return True
-        after = np.array([self._dense(moved.gradient(*each)) for each in terms]).T / norms
-        if len(moved.kinks) != len(self._at.kinks) or not np.isfinite(after).all():
+        after = np.array([self.dense(moved.gradient(*each)) for each in terms]).T / norms
+        if len(moved.kinks) != len(self.at.kinks) or not np.isfinite(after).all():
             return True
         again = np.linalg.lstsq(after, before @ weights[used], rcond=1e-12)[0]
         return bool(np.abs(again - weights[used]).max() <= _STABLE_CHANGE * np.abs(weights).max())
@@ -141,17 +142,32 @@ class Multipliers:
         """The least and the greatest such rate, for limits that move together."""
         return self._combinations.span({index: self._rate_per_weight(index) for index in indices})
 
-    def of_parameter(self, parameter: Parameter) -> Span | None:
-        """The least and the greatest rate of change of the objective with a parameter."""
-        sign, key = self._problem.sign, id(parameter)
-        direct = sign * self._cost_gradient.get(key, 0.0)
-        slopes = {k: gradient[key] for k, gradient in enumerate(self._gradients) if gradient.get(key)}
+    def along(self, moves: Mapping[int, float]) -> Span | None:
+        """The least and the greatest rate of the objective as parameters, by `id`, move at these speeds."""
+
+        def slope_of(gradient: Gradient) -> float:
+            return sum(speed * gradient.get(key, 0.0) for key, speed in moves.items() if speed)
+
+        sign = self._problem.sign
+        direct = sign * slope_of(self._cost_gradient)
+        slopes = {k: slope for k, slope in enumerate(map(slope_of, self.gradients)) if slope}
         held = [k for k in slopes if not self.exists(k)]
         if held or not all(map(math.isfinite, [direct, *slopes.values()])):
             return None
         form = {k: -sign * slope * self._unit / self._norms[k] for k, slope in slopes.items()}
         low, high = self._combinations.span(form)
         return direct + low + 0.0, direct + high + 0.0
+
+    @property
+    def is_smooth(self) -> bool:
+        return not self.at.kinks and not self._steep
+
+    def lagrangian_gradient(self, step: Vector) -> Gradient:
+        """With the multipliers of the point, after a step of each variable in parts of its scale."""
+        factors = self._combinations.weights * self._unit / self._norms
+        pairs = zip(factors.tolist(), self.conditions, strict=True)
+        terms = [(-factor * weight, term) for factor, c in pairs for weight, term in c.terms if factor]
+        return self._linearised(self._moves(step)).gradient(self._cost, *terms)
 
     def _rate_per_weight(self, index: int) -> float:
         return self._problem.sign * self.conditions[index].terms[0][0] * self._unit / self._norms[index]
@@ -167,7 +183,7 @@ class Multipliers:
                 yield from self._tight("implied", variable.name, bounds)
 
     def _tight(self, kind: Kind, name: str, constraint: Constraint) -> Iterator[Condition]:
-        at, lower, body, upper = self._at, constraint.lower, constraint.body, constraint.upper
+        at, lower, body, upper = self.at, constraint.lower, constraint.body, constraint.upper
         if constraint.is_equality:
             yield Condition(((1.0, body), (-1.0, lower)), "equal", kind, name, at.value(lower))
             return
@@ -183,16 +199,16 @@ class Multipliers:
         A maximum that all of the model wants small may stand above its pieces, which signs their weights.
         Any other kink is held by equalities, whose weights cover those of each piece alone.
         """
-        for kink, pieces, sign in reversed(self._at.kinks):
+        for kink, pieces, sign in reversed(self.at.kinks):
             key = id(kink)
             is_convex = sign * self._cost_gradient.get(key, 0.0) >= 0 and all(
                 not gradient.get(key) or (condition.side != "equal" and sign * gradient[key] < 0)
-                for condition, gradient in zip(self.conditions, self._gradients, strict=True)
+                for condition, gradient in zip(self.conditions, self.gradients, strict=True)
             )
             for weight, piece in pieces:
                 terms = (sign, kink), (-sign * weight, piece)
                 self.conditions.append(Condition(terms, "lower" if is_convex else "equal"))
-                self._gradients.append(self._at.gradient(*terms))
+                self.gradients.append(self.at.gradient(*terms))
 
     def _combine(self, vectors: list[dict[int, float]], target: Vector) -> Combinations:
         scaled = [{j: a / norm for j, a in v.items()} for v, norm in zip(vectors, self._norms, strict=True)]
@@ -208,13 +224,13 @@ class Multipliers:
                 moved = self._linearised(self._moves(step))
             except Undefined:
                 continue
-            if not moved.kinks and not self._at.kinks:
-                noise = np.fmax(noise, np.abs(self._dense(moved.gradient(self._cost)) - target))
+            if not moved.kinks and not self.at.kinks:
+                noise = np.fmax(noise, np.abs(self.dense(moved.gradient(self._cost)) - target))
         return noise
 
     def _largest_part(self, gradient: Gradient) -> float:
         """The size of an expression that no continuous variable moves. One of zeros alone may have any."""
-        parts = (abs(slope * self._at.values[key]) for key, slope in gradient.items())
+        parts = (abs(slope * self.at.values[key]) for key, slope in gradient.items())
         return max(filter(math.isfinite, parts), default=0.0) or 1.0
 
     def _rise(self) -> float:
@@ -224,7 +240,7 @@ class Multipliers:
         changes = []
         for moves in (self._moves(step), self._moves(-step)):
             with suppress(Undefined):
-                changes.append(abs(evaluate([objective], self._moved(moves))[0] - self._at.value(objective)))
+                changes.append(abs(evaluate([objective], self._moved(moves))[0] - self.at.value(objective)))
         return min(changes, default=0.0)
 
     def _moved(self, moves: Mapping[int, float]) -> dict[int, float]:
@@ -241,7 +257,7 @@ class Multipliers:
         places = ((self._equations.get(key), slope) for key, slope in gradient.items() if slope)
         return {j: slope * float(self._widths[j]) for j, slope in places if j is not None}
 
-    def _dense(self, gradient: Gradient) -> Vector:
+    def dense(self, gradient: Gradient) -> Vector:
         vector, entries = np.zeros(len(self._equations)), self._sparse(gradient)
         vector[list(entries)] = list(entries.values())
         return vector

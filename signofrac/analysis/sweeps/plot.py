@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from itertools import groupby, pairwise
 from typing import TYPE_CHECKING, Any
 
@@ -10,7 +11,7 @@ import numpy as np
 from signofrac.modeling.errors import ModelError
 from signofrac.modeling.messages import suggestion
 from signofrac.results.plot_style import ACCENT, INK, REGION, blank_axes, graded, literal
-from signofrac.results.report import amount, heading
+from signofrac.results.report import amount, cell_text, heading
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -26,9 +27,14 @@ _MOST_NAMED_VARIABLES = 4
 
 
 def figure_of(sweep: Sweep, name: str | None) -> Figure:
+    sweep = replace(sweep, points=[replace(p, parameters=p._place or p.parameters) for p in sweep])
     *outer, last = sweep[0].parameters
     heights, label = _heights(sweep, name)
     figure, axes = blank_axes()
+    if ticks := {
+        h: p.result.labels[label] for p, h in zip(sweep, heights, strict=True) if label in p.result.labels
+    }:
+        axes.set_yticks(list(ticks), list(map(literal, ticks.values())))
     lines = [
         sorted(line, key=lambda pair: pair[0].parameters[last])
         for _, line in groupby(zip(sweep, heights, strict=True), lambda p: [*map(p[0].parameters.get, outer)])
@@ -37,7 +43,8 @@ def figure_of(sweep: Sweep, name: str | None) -> Figure:
     is_crowded_at_low_end = len(steps) > 2 and np.median(steps) < steps[-1] / 4
     if is_crowded_at_low_end and _spans_decades(steps):
         axes.set_xscale("log")
-        axes.set_yscale("log" if _spans_decades(np.array(heights)) else "linear")
+        if _spans_decades(np.array(heights)) and not ticks:
+            axes.set_yscale("log")
     for k, line in enumerate(lines):
         color = graded(0.85 * k / (len(lines) - 1)) if len(lines) > 1 else INK
         values = line[0][0].parameters
@@ -108,7 +115,7 @@ def _name_designs(axes: Axes, points: list[SweepPoint], last: str) -> None:
     if len(runs) <= _MOST_NAMED_DESIGNS and len(names) <= _MOST_NAMED_VARIABLES:
         top = axes.secondary_xaxis("top")
         middles = scale.inverted().transform((scale.transform(edges[:-1]) + scale.transform(edges[1:])) / 2)
-        texts = ["\n".join(f"{run[0].design.get(name, np.nan):g}" for name in names) for run in runs]
+        texts = [literal("\n".join(cell_text(run[0].design.get(name)) for name in names)) for run in runs]
         top.set_xticks(middles, texts, fontsize="small", color=ACCENT)
         top.minorticks_off()
         top.tick_params(length=0)

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from signofrac.modeling.units import UnitsOfResult
-from signofrac.results.report import Cell, Listing, Table, csv_text, effort, heading, labelled
+from signofrac.results.arrays import arrays_in
+from signofrac.results.report import Cell, Listing, Table, effort, heading, labelled
 from signofrac.results.result import Result, Status
 
 if TYPE_CHECKING:
@@ -19,12 +20,14 @@ if TYPE_CHECKING:
 @dataclass(frozen=True)
 class SweepPoint:
     parameters: dict[str, float]
-    """Those that are swept."""
+    """Those that are swept. Of an array, its entries, unless they are swept through common values."""
     result: Result
-    design: dict[str, float]
-    """The values of the discrete variables."""
+    design: dict[str, Any]
+    """The values of the discrete variables, with the label of a choice between named options."""
     changes: list[str]
     """The discrete variables that differ from the last solved point before it, along the last parameter."""
+    _place: dict[str, float] | None = field(default=None, repr=False)
+    """On the axes of a plot."""
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -52,13 +55,20 @@ class Sweep(Listing[SweepPoint]):
         return self.points
 
     def values(self, key: Any = None) -> Any:
-        """An array of `result[key]`, by default of the objective, with NaN where there is no point."""
+        """An array of `result[key]`, by default of the objective, with NaN where there is no point.
+
+        A missing label is `None`.
+        """
         found = {k: p.result for k, p in enumerate(self) if p.result.objective is not None}
         entries: dict[int, Any] = {k: r.objective if key is None else r[key] for k, r in found.items()}
         if key is None and self._units.objectives and not self._is_traded:
             (units,) = self._units.objectives.values()
             entries = {k: units.quantity(value) for k, value in entries.items()}
-        missing = np.nan * next(iter(entries.values()), 0.0)
+        first: Any = next(iter(entries.values()), 0.0)
+        if isinstance(first, str | dict):
+            return np.array([entries.get(k) for k in range(len(self))], dtype=object)
+        is_text = isinstance(first, np.ndarray) and first.dtype == object
+        missing = np.full(first.shape, None) if is_text else np.nan * first
         return np.stack([entries.get(k, missing) for k in range(len(self))])
 
     def plot(self, name: Any = None) -> Figure:
@@ -74,13 +84,14 @@ class Sweep(Listing[SweepPoint]):
         ]
         return self._fields("status", "reason") | {"points": points} | self._fields("nodes", "seconds")
 
-    def to_csv(self) -> str:
-        """A row for each point, with all digits and with the bound."""
-        return csv_text(self._listing(with_bound=True))
+    def _records(self) -> Table:
+        return self._listing(with_bound=True)
 
     @property
     def _units(self) -> UnitsOfResult:
-        return next((point.result.units for point in self if point.result.units), UnitsOfResult())
+        units = next((point.result.units for point in self if point.result.units), UnitsOfResult())
+        arrays = {name: units.parameters[first] for name, (first, *_) in arrays_in(units.parameters).items()}
+        return units._replace(parameters={**units.parameters, **arrays})
 
     @property
     def _is_traded(self) -> bool:
@@ -106,5 +117,5 @@ class Sweep(Listing[SweepPoint]):
         for point, result in zip(self, results, strict=True):
             cells: list[Cell] = [*point.parameters.values(), result.status]
             cells += [*map(result.objectives.get, objectives), *(getattr(result, key) for key in extras)]
-            rows.append([*cells, *map(result.x.get, variables), *[" ".join(point.changes)] * has_design])
+            rows.append([*cells, *map(result._shown.get, variables), *[" ".join(point.changes)] * has_design])
         return rows

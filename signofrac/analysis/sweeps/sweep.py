@@ -8,19 +8,16 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from itertools import product
 from typing import Any
 
 from signofrac.analysis.jobs import ENDS, check_limits, discrete_part
+from signofrac.analysis.sweeps.axes import Axes, settings_of
 from signofrac.analysis.sweeps.report import Sweep, SweepPoint
 from signofrac.modeling.errors import ModelError
-from signofrac.modeling.messages import suggestion
 from signofrac.modeling.model import Model
-from signofrac.modeling.variable import checked
 from signofrac.results.result import Result, Status
 from signofrac.search.monitor import Monitor
 
-Axes = Mapping[str, list[float]]
 Build = Callable[[Mapping[str, float]], Model]
 """Gives the model for these values of its parameters."""
 Solve = Callable[[Model, Monitor], Result]
@@ -28,34 +25,13 @@ Solve = Callable[[Model, Monitor], Result]
 MOST_POINTS = 100_000
 
 
-def axes_of(model: Model, grid: Any) -> Axes:
-    """`grid` gives parameters, or their names, a sequence of values each."""
-    if not isinstance(grid, Mapping) or not grid:
-        raise ModelError(f"a sweep takes a dict such as {{'load': [1, 2, 3]}}, not {grid!r:.60}")
-    axes: dict[str, list[float]] = {}
-    for key, values in grid.items():
-        name = key if isinstance(key, str) else str(getattr(key, "name", key))
-        if name not in model.parameters:
-            raise ModelError(f"there is no parameter {name:.60}{suggestion(name, model.parameters)}")
-        if name in axes:
-            raise ModelError(f"the sweep names {name} twice")
-        try:
-            entries = [] if isinstance(values, str) else list(values)
-        except TypeError:
-            entries = []
-        if not entries:
-            raise ModelError(f"the sweep needs a list of values for {name}, not {values!r:.60}")
-        what, units = f"a value of {name}", model.parameters[name].units
-        axes[name] = [checked(units.number(value, what) if units else value, what) for value in entries]
-    return axes
-
-
 def sweep(build: Build, axes: Axes, monitor: Monitor, solve: Solve) -> Sweep:
     """The last axis runs fastest. For workers, `build` and `solve` must pickle."""
     count = math.prod(map(len, axes.values()))
     if count > MOST_POINTS:
         raise ModelError(f"a sweep may have {MOST_POINTS:,} points, and this one has {count:,}")
-    tasks = [_Task(build, dict(zip(axes, values, strict=True)), solve) for values in product(*axes.values())]
+    settings = settings_of(axes)
+    tasks = [_Task(build, setting.values, solve) for setting in settings]
     answers: dict[int, _Answer] = {}
     stopped = None
     try:
@@ -67,13 +43,13 @@ def sweep(build: Build, axes: Axes, monitor: Monitor, solve: Solve) -> Sweep:
 
     skipped = _unsolved("limit", stopped, monitor)
     points, line = [], len([*axes.values()][-1])
-    before: dict[str, float] = {}
-    for k, task in enumerate(tasks):
+    before: dict[str, Any] = {}
+    for k, setting in enumerate(settings):
         answer = answers.get(k, skipped)
         if k % line == 0:  # the last parameter starts anew
             before = {}
         changes = [name for name, value in answer.design.items() if before and before.get(name) != value]
-        points.append(SweepPoint(task.values, answer.result, answer.design, changes))
+        points.append(SweepPoint(setting.shown, answer.result, answer.design, changes, setting.place))
         before = answer.design or before
     return Sweep(points=points, nodes=monitor.nodes, seconds=monitor.seconds)
 
@@ -81,7 +57,7 @@ def sweep(build: Build, axes: Axes, monitor: Monitor, solve: Solve) -> Sweep:
 @dataclass(frozen=True)
 class _Answer:
     result: Result
-    design: dict[str, float] = field(default_factory=dict)
+    design: dict[str, Any] = field(default_factory=dict)
     is_refused: bool = False
 
 
@@ -99,7 +75,7 @@ class _Task:
         except ModelError as error:  # such as a bound that divides by the value; the other points still count
             return replace(_unsolved("unproven", str(error), monitor), is_refused=True)
         result = replace(result, nodes=monitor.nodes - nodes, seconds=monitor.seconds - seconds)
-        return _Answer(result, discrete_part(model, result.x))
+        return _Answer(result, {**discrete_part(model, result.x), **result.labels})
 
 
 def _solve_all(tasks: list[_Task], monitor: Monitor, answers: dict[int, _Answer]) -> None:

@@ -15,5 +15,5 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    options = running.options(arguments) | {"relax": arguments.relax}
-    return running.report(arguments, flags.read_model(arguments).conflict, **options)[1]
+    model, options = running.model_and_options(arguments)
+    return running.report(arguments, model.conflict, relax=arguments.relax, **options)[1]

@@ -5,14 +5,13 @@ from __future__ import annotations
 import math
 from argparse import ArgumentParser, Namespace
 from dataclasses import dataclass
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from signofrac.cli import files, flags, output, running
 from signofrac.cli.progress import can_redraw
 from signofrac.modeling.options import Options
 from signofrac.results.progress import Progress
-from signofrac.results.saving import save_text
+from signofrac.solving.earlier_readings import as_checkpointed
 from signofrac.solving.jobs import job
 from signofrac.tradeoff.pareto.front import Front
 from signofrac.tradeoff.pareto.search import DEFAULT_POINTS, Target, trace
@@ -27,28 +26,23 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--points", type=flags.whole_number, metavar="N", help=text)
     text = "stop when the enclosure is this part of the front's extent"
     add("--width", type=flags.number, metavar="W", help=text)
-    add("--csv", metavar="FILE", help="write the points as CSV")
     add("--plot", metavar="FILE", help="draw the front, as .png, .svg or .pdf")
-    flags.add_json(parser)
-    flags.add_trace(parser)
-    flags.add_model(parser)
-    flags.add_options(parser, flags.OPTION_FLAGS.keys() - {"weights", "order", "soft"})
+    running.add_save(parser)
+    running.add_arguments(parser, flags.OPTION_FLAGS.keys() - {"weights", "order", "soft"})
 
 
 def run(arguments: Namespace) -> int:
-    options = flags.options(arguments)
     files.check_plot(arguments)
-    files.check_csv(arguments)
-    model = flags.read_model(arguments)
+    model, options = running.model_and_options(arguments)
     bar = _Bar(Target.of(arguments.points, arguments.width, len(model.objectives)))
     watch = bar.advance if can_redraw() else None
 
     def work(**keywords: Any) -> Front:
-        return job(model, lambda monitor: trace(model, monitor, bar.target, watch=watch), Options(**keywords))
+        settings = Options(**keywords)
+        read = as_checkpointed(model, settings)
+        return job(read, lambda monitor: trace(read, monitor, bar.target, watch=watch), settings)
 
     front, code = running.report(arguments, work, bar.render, **options)
-    if arguments.csv is not None:
-        save_text(Path(arguments.csv), front.to_csv())
     if arguments.plot is not None and front.points:
         files.save_plot(arguments, front.plot())
     elif arguments.plot is not None:

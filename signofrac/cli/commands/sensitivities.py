@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 
-from signofrac.cli import flags, running
+from signofrac.cli import running
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    running.add_arguments(parser, flags.SEARCH_FLAGS)
+    running.add_arguments(parser)
 
 
 def run(arguments: Namespace) -> int:
-    options = running.options(arguments)
-    return running.report(arguments, flags.read_model(arguments).sensitivities, **options)[1]
+    model, options = running.model_and_options(arguments)
+    return running.report(arguments, model.sensitivities, **options)[1]

@@ -4,19 +4,19 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 
-from signofrac.cli import files, flags, output, running
+from signofrac.cli import files, output, running
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     running.add_arguments(parser)
+    running.add_save(parser)
     parser.add_argument("--history", action="store_true", help="list the best value and the bound over time")
     parser.add_argument("--plot", metavar="FILE", help="draw that history, as .png, .svg or .pdf")
 
 
 def run(arguments: Namespace) -> int:
-    options = running.options(arguments)
     files.check_plot(arguments)
-    model = flags.read_model(arguments)
+    model, options = running.model_and_options(arguments)
     if arguments.history or arguments.plot is not None:
         options["history"] = True
     result, code = running.report(arguments, model.solve, **options)

@@ -4,21 +4,22 @@ from __future__ import annotations
 
 import math
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 import signofrac
 from signofrac.analysis.rewriting import variant
+from signofrac.analysis.sweeps.axes import axes_of
 from signofrac.analysis.sweeps.report import Sweep
-from signofrac.analysis.sweeps.sweep import MOST_POINTS, sweep
+from signofrac.analysis.sweeps.sweep import MOST_POINTS, Build, sweep
 from signofrac.cli import files, flags, running
 from signofrac.modeling.errors import ModelError
 from signofrac.modeling.model import Model
-from signofrac.results.saving import save_text
+from signofrac.results.arrays import arrays_in
 from signofrac.solving.jobs import job, solve_within
 
 
@@ -26,35 +27,48 @@ def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     text = "a list such as 1,2,5, or FIRST:LAST:COUNT, or FIRST:LAST:COUNT:log; repeat it for a grid"
     add("--vary", type=_axis, action="append", required=True, metavar="NAME=VALUES", help=text)
-    add("--csv", metavar="FILE", help="write the points as CSV")
     add("--plot", metavar="FILE", help="draw the objective, as .png, .svg or .pdf")
     running.add_arguments(parser)
 
 
 def run(arguments: Namespace) -> int:
-    options, axes = running.options(arguments), flags.by_name("--vary", arguments.vary)
+    grid = flags.by_name("--vary", arguments.vary)
     fixed = flags.by_name("--set", arguments.set)
-    for name in axes.keys() & fixed.keys():
+    for name in grid.keys() & fixed.keys():
         raise ModelError(f"{name} is given both by --set and by --vary")
     files.check_plot(arguments)
-    files.check_csv(arguments)
     reading = partial(_read, arguments.file, arguments.data, fixed)
-    model = reading({name: values[0] for name, values in axes.items()})
-    build = partial(variant, model) if axes.keys() <= model.parameters.keys() else reading
+    model, options = running.model_and_options(arguments, lambda _: _first_model(reading, grid))
+    build, axes = (
+        (partial(variant, model), axes_of(model, grid)) if _has_parameters(model, grid) else (reading, grid)
+    )
 
     def work(**keywords: Any) -> Sweep:
         return job(model, lambda monitor: sweep(build, axes, monitor, solve_within), model._options(keywords))
 
     points, code = running.report(arguments, work, **options)
-    if arguments.csv is not None:
-        save_text(Path(arguments.csv), points.to_csv())
     if arguments.plot is not None:
         files.save_plot(arguments, points.plot())
     return code
 
 
+def _first_model(reading: Build, grid: Mapping[str, list[float]]) -> Model:
+    """The file may leave a swept parameter without a value; but no whole array can be set in reading."""
+    try:
+        return reading({name: values[0] for name, values in grid.items()})
+    except ModelError:
+        with suppress(ModelError):
+            if _has_parameters(model := reading({}), grid):
+                return model
+        raise
+
+
+def _has_parameters(model: Model, names: Iterable[str]) -> bool:
+    return {*model.parameters, *arrays_in(model.parameters)}.issuperset(names)
+
+
 def _read(file: str, data: list[str], fixed: dict[str, Any], parameters: Mapping[str, float]) -> Model:
-    """An entry of an indexed parameter, or one that sizes a set, changes only by reading the file again."""
+    """A parameter that shapes the model changes only by reading the file again."""
     return signofrac.read(file, data, {**fixed, **parameters})
 
 

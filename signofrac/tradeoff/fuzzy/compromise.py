@@ -18,7 +18,7 @@ from itertools import product
 from signofrac.results.result import Result
 from signofrac.search.outcome import Outcome
 from signofrac.tradeoff.fuzzy.max_min import END_GAP, MaxMin
-from signofrac.tradeoff.fuzzy.memberships import Goal
+from signofrac.tradeoff.fuzzy.memberships import Goal, goals_of
 from signofrac.tradeoff.fuzzy.shortfall import Shortfalls
 from signofrac.tradeoff.fuzzy.verdict import verdict
 from signofrac.tradeoff.ranges import BEST, WORST, Ranges
@@ -90,13 +90,11 @@ class Compromise:
         return outcome
 
     def _set_goals(self) -> None:
-        options, shapes = self.study.options, self.study.options.membership
-        criteria = {k: self.study.criteria[k] for k in self.traded}
-        weights = {k: (options.importance or {}).get(criterion.name, 1) for k, criterion in criteria.items()}
-        for k, criterion in criteria.items():
-            best, worst = criterion.given_range(options) or self.ranges.attained(k)
-            shape = shapes if isinstance(shapes, str) else shapes.get(criterion.name, "linear")
-            self.shortfalls.goals[k] = Goal(criterion, best, worst, shape, weights[k] / max(weights.values()))
+        criteria = [self.study.criteria[k] for k in self.traded]
+        ends = {self.study.criteria[k].name: self.ranges.attained(k) for k in self.ranges.wanted}
+        self.shortfalls.goals.update(
+            zip(self.traded, goals_of(criteria, self.study.options, ends), strict=True)
+        )
         self.shortfalls.choose_incumbent()
 
     def _precisions(self) -> dict[tuple[int, float], float]:

@@ -8,13 +8,16 @@ and the shortfall `1 - satisfaction` are computed directly.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from signofrac.functions.exponential.log import LOG
 from signofrac.modeling.functions import call
-from signofrac.tradeoff.criteria import Criterion
+from signofrac.modeling.model import Model
+from signofrac.modeling.options import Options
+from signofrac.results.result import Result
+from signofrac.tradeoff.criteria import Criterion, criteria_of
 
 
 class Shape(NamedTuple):
@@ -95,3 +98,26 @@ class Goal:
     def _follows_tangent(self, distance: float) -> bool:
         """Whether the shortfall is in proportion to the lag, so far from the best value."""
         return self.importance == 1 and (self.shape == "linear" or distance < _NEAR_BEST)
+
+
+def goals_of(
+    criteria: Sequence[Criterion], options: Options, ends: Mapping[str, tuple[float, float]]
+) -> list[Goal]:
+    """`ends` are the best and the worst cost of those criteria whose range the options do not give."""
+    shapes, weights = options.membership, [(options.importance or {}).get(c.name, 1) for c in criteria]
+    goals = []
+    for criterion, weight in zip(criteria, weights, strict=True):
+        best, worst = criterion.given_range(options) or ends[criterion.name]
+        shape = shapes if isinstance(shapes, str) else shapes.get(criterion.name, "linear")
+        goals.append(Goal(criterion, best, worst, shape, weight / max(weights)))
+    return goals
+
+
+def reported_goals(model: Model, options: Options, result: Result) -> list[Goal]:
+    """Those of a compromise that has a satisfaction, so that all its ranges are known."""
+    ranges: Mapping[str, Any] = result.ranges or {}
+    criteria = [c for c in criteria_of(model, options) if c.is_soft or c.name in ranges]
+    ends = {
+        c.name: (c.sign * ranges[c.name][0], c.sign * ranges[c.name][1]) for c in criteria if not c.is_soft
+    }
+    return goals_of(criteria, options, ends)

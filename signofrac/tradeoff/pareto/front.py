@@ -10,10 +10,13 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 
 from signofrac.modeling.errors import ModelError
-from signofrac.results.report import Listing, Table, csv_text, effort, heading, labelled
+from signofrac.results.report import Listing, Table, effort, labelled
 from signofrac.results.result import Result, Status
+from signofrac.results.result_tables import values_table
 
 if TYPE_CHECKING:
+    from os import PathLike
+
     from matplotlib.figure import Figure
     from numpy.typing import NDArray
 
@@ -80,6 +83,7 @@ class Front(Listing[Result]):
             **self._fields("status", "reason", "complete", "senses"),
             "points": [
                 {"x": dict(p.x), "objectives": dict(p.objectives), "proven": p.status == "optimal"}
+                | ({"labels": dict(p.labels)} if p.labels else {})
                 for p in self
             ],
             "width": self.width,
@@ -91,13 +95,18 @@ class Front(Listing[Result]):
             **self._fields("nodes", "seconds"),
         }
 
-    def to_csv(self) -> str:
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write it as JSON, which `signofrac.load` reads back whole and `start` takes."""
+        from signofrac.results.stored import save
+        from signofrac.tradeoff.pareto.stored import front_content
+
+        save(path, "front", lambda units: front_content(self, units))
+
+    def _records(self) -> Table:
         """A row for each point: its objectives, its variables, and whether it is proven."""
-        rows: Table = [[*self.senses, *(self[0].x if self.points else ()), "proven"]]
-        for point in self:
-            is_proven = "true" if point.status == "optimal" else "false"
-            rows.append([*point.objectives.values(), *point.x.values(), is_proven])
-        return csv_text(rows)
+        names, *rows = values_table(self.points) if self.points else [list(self.senses)]
+        proven = (point.status == "optimal" for point in self)
+        return [(*names, "proven"), *((*row, is_proven) for row, is_proven in zip(rows, proven, strict=True))]
 
     def _repr_png_(self) -> bytes | None:
         """In a notebook the front shows as its plot, or without matplotlib as its text."""
@@ -124,12 +133,10 @@ class Front(Listing[Result]):
         summary.append(("effort", effort(self.nodes, self.seconds)))
         if not self.points:
             return [summary]
-        units = self[0].units
-        names = [heading(name, units.objectives) for name in self.senses]
-        rows: Table = [("point", *names, *(heading(name, units.x) for name in self[0].x), "")]
-        for number, point in enumerate(self, 1):
-            remark = "" if point.status == "optimal" else "not proven"
-            rows.append((number, *point.objectives.values(), *point.x.values(), remark))
+        names, *listed = values_table(self.points)
+        rows: Table = [("point", *names, "")]
+        for number, (point, row) in enumerate(zip(self, listed, strict=True), 1):
+            rows.append((number, *row, "" if point.status == "optimal" else "not proven"))
         return [summary, rows]
 
     def _vector(self, values: Values) -> NDArray[np.float64]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import product
 from numbers import Integral, Real
@@ -17,7 +17,7 @@ from signofrac.results.result import Result, Status
 from signofrac.search.monitor import Monitor
 from signofrac.search.outcome import Outcome
 from signofrac.tradeoff.choice import study_of
-from signofrac.tradeoff.criteria import Point, Vector
+from signofrac.tradeoff.criteria import Point, Vector, preferences_of
 from signofrac.tradeoff.fuzzy.compromise import Compromise
 from signofrac.tradeoff.pareto.enclosure import Box, Enclosure
 from signofrac.tradeoff.pareto.front import Front
@@ -196,7 +196,8 @@ class _Tracer:
     def _compromise(self) -> Result:
         """It needs the worst values too, which may be harder than the front. It gets as many nodes."""
         with self.study.monitor.share(nodes=max(_LEAST_COMPROMISE_NODES, self.study.monitor.nodes)):
-            return Compromise(self.study, range(self.count)).solve()
+            result = Compromise(self.study, range(self.count)).solve()
+        return replace(result, preferences=preferences_of(self.study.options))
 
     def _next_boxes(self) -> list[Box]:
         # Workers wait for the last box of a batch, so it grows once the front has enough boxes of like width.

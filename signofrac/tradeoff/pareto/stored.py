@@ -1,0 +1,47 @@
+"""A front in the file of `results/stored.py`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, get_args
+
+import numpy as np
+
+from signofrac.modeling.units import Units
+from signofrac.results.result import Result, Status
+from signofrac.results.stored import Field, result_content, result_in
+from signofrac.tradeoff.pareto.front import Front
+
+
+def front_content(front: Front, units: dict[str, Units]) -> dict[str, Any]:
+    content = front._fields("status", "reason", "complete", "senses", "width", "optimistic", "pessimistic")
+    content["compromise"] = front.compromise and result_content(front.compromise, units)
+    content["points"] = [result_content(point, units) for point in front]
+    return content | front._fields("nodes", "seconds")
+
+
+def front_in(field: Field, units: Mapping[str, Units]) -> Front:
+    senses = field["senses"].by_name(lambda sense: sense.one_of("min", "max"))
+
+    def corners(rows: Field) -> Any:
+        values = rows.each(lambda row: row.each(Field.number, len(senses)))
+        return np.array(values, dtype=float).reshape(len(values), len(senses))
+
+    def point(entry: Field) -> Result:
+        if list((result := result_in(entry, units)).objectives) != list(senses):
+            raise entry["objectives"].fault(f"the values of {', '.join(senses):.60}")
+        return result
+
+    return Front(
+        status=field["status"].one_of(*get_args(Status)),
+        reason=field["reason"].optional(Field.text),
+        complete=field["complete"].flag(),
+        senses=senses,
+        points=field["points"].each(point),
+        width=field["width"].optional(Field.number),
+        optimistic=corners(field["optimistic"]),
+        pessimistic=corners(field["pessimistic"]),
+        compromise=field["compromise"].optional(lambda entry: result_in(entry, units)),
+        nodes=field["nodes"].count(),
+        seconds=field["seconds"].number(),
+    )
