@@ -7,7 +7,7 @@ from signofrac.modeling.conditions.building import implies, where
 from signofrac.modeling.constraint import Constraint, between
 from signofrac.modeling.errors import ModelError
 from signofrac.modeling.expression import Expression
-from signofrac.modeling.functions import interp, maximum, minimum, public_function
+from signofrac.modeling.functions import hypot, interp, maximum, minimum, public_function
 from signofrac.modeling.model import Model
 from signofrac.modeling.variable import Parameter, Variable
 from signofrac.results.progress import Progress
@@ -18,9 +18,20 @@ from signofrac.tradeoff.pareto.front import Front
 
 __version__ = "0.1.0"
 
+acos = public_function("acos")
+asin = public_function("asin")
+atan = public_function("atan")
+cbrt = public_function("cbrt")
+ceil = public_function("ceil")
+cos = public_function("cos")
 exp = public_function("exp")
+floor = public_function("floor")
 log = public_function("log")
+log10 = public_function("log10")
+log1p = public_function("log1p")
+sin = public_function("sin")
 sqrt = public_function("sqrt")
+tan = public_function("tan")
 tanh = public_function("tanh")
 
 __all__ = [
@@ -35,16 +46,28 @@ __all__ = [
     "Result",
     "Trace",
     "Variable",
+    "acos",
+    "asin",
+    "atan",
     "between",
+    "cbrt",
+    "ceil",
+    "cos",
     "exp",
+    "floor",
+    "hypot",
     "implies",
     "interp",
     "load",
     "log",
+    "log1p",
+    "log10",
     "maximum",
     "minimum",
     "read",
+    "sin",
     "sqrt",
+    "tan",
     "tanh",
     "to_latex",
     "where",

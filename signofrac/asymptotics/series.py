@@ -12,6 +12,10 @@ from fractions import Fraction
 from itertools import pairwise, starmap
 from typing import NamedTuple, TypeAlias
 
+import numpy as np
+
+from signofrac.functions.univariate import Univariate
+
 Rational: TypeAlias = Fraction | int
 Order: TypeAlias = tuple[Rational, Rational, Rational]
 
@@ -79,6 +83,8 @@ def rational(value: float) -> Rational:
 class Series:
     """`terms`, the fastest growing first, plus at most a multiple of a term of the order `rest`."""
 
+    half, third = Fraction(1, 2), Fraction(1, 3)
+
     def __init__(self, terms: Iterable[tuple[Order, Ball]] = (), rest: Order | None = None) -> None:
         alike: dict[Order, list[Ball]] = {}
         for order, c in terms:
@@ -104,6 +110,23 @@ class Series:
     def near(cls, number: float) -> Series:
         """The constant that the user meant by a float."""
         return cls.of(rational(number))
+
+    @classmethod
+    def about(cls, least: float, most: float | None = None) -> Series:
+        """A constant of which only a rounded value is known, or an interval."""
+        if not math.isfinite(least - (most := least if most is None else most)):
+            raise Undecided
+        low, high = Fraction(least), Fraction(most)
+        return cls([(STEADY, Ball((low + high) / 2, (high - low) / 2 + size(low + high) / 10**13))])
+
+    @classmethod
+    def bounded(cls) -> Series:
+        """Any that stays within some range."""
+        return cls(rest=STEADY)
+
+    @property
+    def is_growing(self) -> bool:
+        return self.order > STEADY
 
     @property
     def is_zero(self) -> bool:
@@ -186,6 +209,23 @@ class Series:
         factor = self.steady.through(math.exp) if any(self.steady) else Ball(1)
         small = Series((term for term in self.terms if term[0] < STEADY), self.rest)
         return Series([((rate.centre, degree.centre, 0), factor)]) * small._taylor([1, 1, Fraction(1, 2)])
+
+    def through(self, function: Univariate) -> Series:
+        """A function of this series, to first order, if it is smooth at the limit."""
+        centre, radius = self.limit(), float(self.steady.radius)
+        if math.isinf(centre):
+            raise Undecided
+        radius += 1e-15 * abs(centre)
+        ends = centre - radius, centre + radius
+        if not function.is_continuous(*ends):
+            raise Undecided
+        is_exact = not radius and function.at(0.0) in (0, 1)
+        value = Series.near(function.at(0.0)) if is_exact else Series.about(*function.image(*ends))
+        with np.errstate(all="ignore"):
+            slope = Series.about(*map(float, function.slope_extremes(*np.array(ends))))
+        step = self.moving()
+        rest = Series(rest=None if step.is_zero else (step * step).order)
+        return combination([(1, value), (1, slope * step), (1, rest)])
 
     def _relative(self) -> Series:
         """The u, which tends to zero, for which the series is its first term times 1 + u."""

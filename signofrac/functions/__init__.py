@@ -7,14 +7,29 @@ Evaluators, relaxations, readers and writers look them up here. Start at `expone
 from signofrac.functions.base import ElementaryFunction, Primitive
 from signofrac.functions.exponential.exp import EXP
 from signofrac.functions.exponential.log import LOG
+from signofrac.functions.exponential.log1p import LOG1P
 from signofrac.functions.exponential.log10 import LOG10
 from signofrac.functions.exponential.tanh import TANH
+from signofrac.functions.hyperbolic.direct import COSH, SINH
+from signofrac.functions.hyperbolic.inverse import ACOSH, ASINH, ATANH
 from signofrac.functions.piecewise.absolute import ABS
 from signofrac.functions.piecewise.maximum import MAX
 from signofrac.functions.piecewise.minimum import MIN
+from signofrac.functions.piecewise.staircase import CEIL, FLOOR
+from signofrac.functions.roots.cbrt import CBRT
+from signofrac.functions.roots.hypot import HYPOT
 from signofrac.functions.roots.sqrt import SQRT
+from signofrac.functions.trigonometric.arcs import ACOS, ASIN, ATAN, ATAN2
+from signofrac.functions.trigonometric.tan import TAN
+from signofrac.functions.trigonometric.waves import COS, SIN
 from signofrac.functions.univariate import Univariate
 
-FUNCTIONS: dict[str, ElementaryFunction] = {f.name: f for f in (SQRT, EXP, LOG, LOG10, TANH, ABS, MIN, MAX)}
+_ALL = (
+    *(SQRT, CBRT, HYPOT, EXP, LOG, LOG10, LOG1P),
+    *(SIN, COS, TAN, ASIN, ACOS, ATAN, ATAN2),
+    *(SINH, COSH, TANH, ASINH, ACOSH, ATANH),
+    *(ABS, MIN, MAX, FLOOR, CEIL),
+)
+FUNCTIONS: dict[str, ElementaryFunction] = {f.name: f for f in _ALL}
 PRIMITIVES = {name: f for name, f in FUNCTIONS.items() if isinstance(f, Primitive)}
 UNIVARIATES = {name: f for name, f in FUNCTIONS.items() if isinstance(f, Univariate)}

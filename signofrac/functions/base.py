@@ -18,7 +18,7 @@ def is_exact(number: float) -> bool:
 class ElementaryFunction(ABC):
     name: str
     """In `.mod` files, Pyomo and checkpoints."""
-    nl_code: int
+    nl_code: int | None = None
     sympy: str | None = None
     """The name of its class in SymPy, if it has one."""
     ufunc: Any
@@ -36,7 +36,7 @@ class Shorthand(ElementaryFunction):
 
     @abstractmethod
     def expand(self, x: Any, call: Callable[..., Any]) -> Any:
-        """For an expression `x`. `call(function, x)` is the expression of another function."""
+        """For an expression `x`, or a tuple of several. `call(function, x)` applies another function."""
 
 
 class Primitive(ElementaryFunction):
@@ -45,13 +45,18 @@ class Primitive(ElementaryFunction):
     data: tuple[Any, ...] = ()
     """The arguments of the constructor, for a family of functions: numbers, tuples and other functions."""
     latex: str
-    brackets = "()"
+    brackets: Sequence[str] = "()"
+    printed_data: tuple[str, ...] = ()
+    """What is printed after the arguments."""
     root: float | None = None
     """The one argument at which it is zero, if there is just one."""
     has_pole = False
     """Whether it is undefined at zero."""
     saturates = False
     """Whether its values crowd against a limit other than zero, so that floats cannot tell them from it."""
+    folds = True
+    """Whether its value in floats can stand for it. A sine near a root, or a floor at a jump, cannot."""
+    has_jumps = False
     precise: Callable[..., Any]
     """The value of Decimals, to the digits of the present context. It may raise `ArithmeticError`."""
 

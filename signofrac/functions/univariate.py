@@ -35,6 +35,9 @@ class Univariate(Primitive):
     """Whether every value is above zero, however small it gets."""
     is_steep = False
     """Whether moderate arguments give values that are many decades apart."""
+    has_inner_poles = False
+    """Whether it has poles away from zero. They are the finite ends of its domain, if it has such ends."""
+    period: float | None = None
 
     @abstractmethod
     def slope(self, x: Any, value: Any) -> Any:
@@ -50,11 +53,53 @@ class Univariate(Primitive):
 
     def of_series(self, series: Any) -> Any:
         """The function of an `asymptotics.series.Series`. With `None`, no curve through it is a proof."""
-        return None
+        return series.through(self)
 
     def in_library(self, library: Any, x: Any) -> Any:
-        """The function of an expression of Pyomo's or PySCIPOpt's, given that module."""
-        return getattr(library, self.name)(x)
+        """The function of an expression of Pyomo's or PySCIPOpt's, given that module, or `None`."""
+        return getattr(library, self.name)(x) if hasattr(library, self.name) else self.in_others(library, x)
+
+    def in_others(self, library: Any, x: Any) -> Any:
+        """The same in powers and the library's `exp`, `log`, `sqrt`, `sin` and `cos`, or `None`."""
+        return None
+
+    def rescaled(self, digits: int) -> tuple[Univariate, int, int]:
+        """A function g and units a and b with f(2^a x) = 2^b g(x), for an argument of about 2^digits."""
+        return self, 0, 0
+
+    def is_continuous(self, lower: float, upper: float) -> bool:
+        return self.domain[0] < lower and upper < self.domain[1]
+
+    def corner_near(self, x: float, lower: float, upper: float) -> float:
+        """The kink or jump nearest to `x` that is strictly inside the range, and infinite without any."""
+        return INF
+
+    def side_slopes(self, x: float) -> Pair:
+        """To the left and to the right. They differ at a kink, and one is infinite at a jump."""
+        return (self.slope_at(x),) * 2
+
+    def carried_error(self, args: Sequence[float], errors: Sequence[float], value: float) -> float:
+        """The last term is for the C library, whose values are right only to two units in the last place."""
+        (x,), (error,) = args, errors
+        lower, upper = x - error, x + error
+        if not error:
+            return 2 * EPS * abs(value)
+        if not self.is_continuous(lower, upper):
+            return INF
+        steepest = max(abs(self.slope_at(at)) for at in (lower, upper, *self.inflections(lower, upper)))
+        return steepest * error + 2 * EPS * abs(value)
+
+    def variation(self, args: Sequence[float], changes: Sequence[float], value: float) -> float:
+        change = self.carried_error(args, changes, value)
+        if change < INF:
+            return change
+        moved = (self.at(args[0] + changes[0]), self.at(args[0] - changes[0]))
+        return min(*(abs(other - value) or INF for other in moved), SMALL_CHANGE * (1 + abs(value)))
+
+    @staticmethod
+    def least_variation(value: float) -> float:
+        """Where a function is flat, it still varies by what covers the rounding of a bound."""
+        return 1e-8 * abs(value)
 
     def at(self, x: float) -> float:
         """The value, or its limit where there is none."""
@@ -68,7 +113,10 @@ class Univariate(Primitive):
         return self.slopes((x,), self.at(x))[0]
 
     def slopes(self, args: Sequence[float], value: float) -> Sequence[float]:
-        return (INF if self.has_pole and not args[0] else float(self.slope(args[0], value)),)
+        try:
+            return (float(self.slope(float(_clipped(args[0], *self.domain)), float(value))),)
+        except ArithmeticError:  # it is vertical there
+            return (INF * self.trend(args[0], args[0]),)
 
     def trend(self, lower: float, upper: float) -> int:
         """1 if it never falls on the range, -1 if it never rises, and 0 otherwise."""
@@ -97,7 +145,8 @@ class Univariate(Primitive):
         """An interval that holds each x from `lower` to `upper` whose value lies from `least` to `most`."""
         with np.errstate(all="ignore"):
             a, b = self.inverse(_clipped(least, *self.range)), self.inverse(_clipped(most, *self.range))
-        return max(lower, _down(a, least == 0)), min(upper, -_down(-b, most == 0))
+        first, last = self.domain
+        return max(lower, _down(a, least == 0), first), min(upper, -_down(-b, most == 0), last)
 
     def whole_preimage(self, least: float, most: float, lower: float, upper: float) -> Pair:
         """The same for the integers among those x."""
@@ -165,6 +214,19 @@ class Univariate(Primitive):
                 elif math.isfinite(end) or not least_rate(end, direction) >= 0:
                     bounds.append(height(end))
         return sign * (min(bounds) if bounds and all(map(math.isfinite, bounds)) else -INF)
+
+
+class Odd(Univariate):
+    """An increasing function whose one inflection is its root at zero."""
+
+    root, bend = 0.0, 1
+    """`bend` is its curvature above zero."""
+
+    def curvature(self, lower: float, upper: float) -> int:
+        return -self.bend if upper <= 0 else self.bend if lower >= 0 else 0
+
+    def inflections(self, lower: float, upper: float) -> list[float]:
+        return [0.0] if lower < 0 < upper else []
 
 
 def _clipped(x: float, lower: float, upper: float) -> float:

@@ -18,12 +18,13 @@ from signofrac.functions.piecewise.maximum import MAX
 from signofrac.functions.piecewise.minimum import MIN
 from signofrac.modeling.errors import ModelError
 from signofrac.modeling.expression import Call, Expression, as_expression, number
+from signofrac.modeling.operand import is_array
 from signofrac.modeling.units import first_with_units, has_units
 
 
 def call(function: ElementaryFunction, *args: Any) -> Any:
     if not all(isinstance(arg, (Expression, float, int)) for arg in args):
-        if any(isinstance(getattr(arg, "magnitude", arg), np.ndarray) for arg in args):
+        if any(is_array(arg) or isinstance(arg, list | tuple) for arg in args):
             from signofrac.modeling.arrays import entrywise
 
             return entrywise(partial(call, function), *args)
@@ -32,7 +33,8 @@ def call(function: ElementaryFunction, *args: Any) -> Any:
 
             return measured_call(function, args)
     if isinstance(function, Shorthand):
-        expression = function.expand(as_expression(*args), call)
+        operands = tuple(map(as_expression, args))
+        expression = function.expand(operands[0] if function.arity == 1 else operands, call)
     else:
         assert isinstance(function, Primitive)
         expression = Call(function, *map(as_expression, args))
@@ -50,6 +52,11 @@ def public_function(name: str) -> Callable[[Any], Any]:
     return apply
 
 
+def hypot(x: Any, y: Any, *more: Any) -> Any:
+    """The length of the vector that has these components."""
+    return call(FUNCTIONS["hypot"], x, y, *more)
+
+
 def minimum(*terms: Any) -> Any:
     """The least of several expressions, or of the entries of one iterable."""
     return call(MIN, *_spread("minimum", terms))
@@ -62,7 +69,9 @@ def maximum(*terms: Any) -> Any:
 
 def _spread(name: str, terms: tuple[Any, ...]) -> tuple[Any, ...]:
     if len(terms) == 1 and isinstance(terms[0], Iterable):
-        terms = tuple(terms[0].flat if isinstance(terms[0], np.ndarray) else terms[0])
+        from signofrac.modeling.arrays import as_objects
+
+        terms = tuple(as_objects(terms[0]).flat if is_array(terms[0]) else terms[0])
     if not terms:
         raise ModelError(f"{name} needs at least one term")
     return terms
@@ -80,6 +89,7 @@ def interp(x: Any, xs: Any, ys: Any) -> Any:
     if first_with_units(x, xs, ys) is not None:
         from signofrac.modeling.units import curves
 
+        curves.require_alike(xs[0], first_with_units(x))
         x_unit, y_unit = curves.unit_of(xs), curves.unit_of(ys)
         xs = xs if x_unit is None else curves.magnitudes(xs, x_unit, "each of the xs of interp")
         ys = ys if y_unit is None else curves.magnitudes(ys, y_unit, "each of the ys of interp")
@@ -91,10 +101,10 @@ def interp(x: Any, xs: Any, ys: Any) -> Any:
         value = sum(others, first)
         return value if y_unit is None else curves.with_unit(value, y_unit)
 
-    if isinstance(x, list | tuple) or np.ndim(getattr(x, "magnitude", x)):
+    if isinstance(x, list | tuple) or is_array(x):
         from signofrac.modeling.arrays import entrywise
 
-        return entrywise(at, np.array(x, dtype=object) if isinstance(x, list | tuple) else x)
+        return entrywise(at, x)
     return at(x)
 
 

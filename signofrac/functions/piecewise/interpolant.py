@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from functools import cached_property
@@ -12,6 +13,9 @@ import numpy as np
 from signofrac.functions.piecewise.polyline import Polyline
 from signofrac.functions.univariate import Pair, Univariate
 from signofrac.native.floats import INF, middle
+
+_PLAIN = 4  # in binary digits: values this near one keep their unit
+_MOST_PRINTED = 6  # points
 
 
 class Interpolant(Univariate):
@@ -34,6 +38,13 @@ class Interpolant(Univariate):
 
     def __hash__(self) -> int:
         return self._hash
+
+    @property
+    def printed_data(self) -> tuple[str, ...]:  # type: ignore[override]
+        """Nothing for a kind of curve that has a name of its own."""
+        lists = [[f"{number:.12g}" for number in numbers] for numbers in (self.xs, self.ys)]
+        lists = [[*texts[:2], "...", texts[-1]] if len(texts) > _MOST_PRINTED else texts for texts in lists]
+        return tuple(f"[{', '.join(texts)}]" for texts in lists) if self.name == "interp" else ()
 
     @cached_property
     def _mirrored(self) -> Polyline:
@@ -69,6 +80,25 @@ class Interpolant(Univariate):
     def carried_error(self, args: Sequence[float], errors: Sequence[float], value: float) -> float:
         (x,), (error,) = args, errors
         return float(self._line.steepest(x - 2 * error, x + error) * error + self._line.rounding_at(x))
+
+    def variation(self, args: Sequence[float], changes: Sequence[float], value: float) -> float:
+        return max(self.carried_error(args, changes, value), self.least_variation(value))
+
+    def corner_near(self, x: float, lower: float, upper: float) -> float:
+        return float(self._line.corner_near(x, lower, upper))
+
+    def side_slopes(self, x: float) -> Pair:
+        return float(self.piece_slopes[bisect_left(self.xs, x)]), float(
+            self.piece_slopes[self._line.piece(x)]
+        )
+
+    def rescaled(self, digits: int) -> tuple[Univariate, int, int]:
+        size = math.frexp(max(map(abs, self.ys)))[1]
+        size = size // 2 * 2 if abs(size) > _PLAIN else 0
+        if not (digits or size):
+            return self, 0, 0
+        rays = np.ldexp(self.piece_slopes[[0, -1]], digits - size)
+        return Interpolant(np.ldexp(self.xs, -digits), np.ldexp(self.ys, -size), *rays), digits, size
 
     def _slopes_on(self, lower: float, upper: float) -> Any:
         first = self._line.piece(lower)

@@ -1,1 +1,1 @@
-"""Functions that are written in powers."""
+"""Roots."""

@@ -20,6 +20,12 @@ def unit_of(values: Sequence[Any]) -> Unit | None:
     return getattr(first, "units", first)
 
 
+def require_alike(reading: Any, x: Any) -> None:
+    """A reading in degrees Celsius is no difference of temperatures, though both are in kelvin."""
+    if isinstance(reading, pint.Quantity) and not reading._is_multiplicative and isinstance(x, Measured):
+        magnitude_in(reading, x.units, "each of the xs of interp")
+
+
 def magnitudes(values: Sequence[Any], unit: Unit, what: str) -> list[Any]:
     """A plain zero goes with any unit."""
     is_zero = [not has_units(v) and not isinstance(v, Expression) and v == 0 for v in values]

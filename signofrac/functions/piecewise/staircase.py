@@ -1,0 +1,173 @@
+"""floor and ceil, whose values are integer columns to the search.
+
+Each step is closed at one end and open at the other. Rounding could never tell that open end from the next
+step, so an argument that falls short of a whole number by rounding alone counts as that number.
+The code is written for floor. `direction` mirrors it, since ceil(x) = -floor(-x).
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from signofrac.functions.univariate import Pair, Univariate
+from signofrac.native.floats import EPS, INF, TINY, above, below, floor, middle
+
+ROUNDING = 512 * EPS  # of an argument's terms, which covers what FBBT loses through a few operations
+MOST_ROUNDING = 1e-3  # however large the argument is
+_MOST_CANCELLED = 5e-8  # of that, for terms that cancel
+_LARGEST_EXACT = 2.0**52
+
+
+class Staircase(Univariate):
+    """With a `divisor`, it is the function of an integer over that, and knows no rounding."""
+
+    direction: int
+    has_jumps, is_whole, folds = True, True, False
+
+    def __init__(self, divisor: int = 0) -> None:
+        self.divisor = divisor
+        self.data = (divisor,) if divisor else ()
+
+    def at(self, x: float) -> float:
+        return self.direction * self._level(self.direction * x, 0.0)
+
+    def precise(self, x: Any) -> Any:
+        from decimal import ROUND_CEILING, ROUND_FLOOR, getcontext
+
+        x /= self.divisor or 1
+        if abs(x - (nearest := x.to_integral_value())) < abs(nearest).scaleb(8 - getcontext().prec):
+            return nearest  # as 3 * (1 / 3) is
+        return x.to_integral_value(ROUND_FLOOR if self.direction > 0 else ROUND_CEILING)
+
+    def slope(self, x: Any, value: Any) -> Any:
+        return np.zeros(np.shape(x))
+
+    def slopes(self, args: Sequence[float], value: float) -> Sequence[float]:
+        return (0.0,)
+
+    def carried_error(self, args: Sequence[float], errors: Sequence[float], value: float) -> float:
+        """It reaches as far as an argument may count as rounded, so that many digits decide there."""
+        reach = min(4 * ROUNDING / EPS * errors[0], errors[0] + MOST_ROUNDING)
+        is_clear = math.isfinite(args[0]) and (not reach or abs(args[0] - round(args[0])) > reach)
+        return 0.0 if is_clear else 1 + errors[0]
+
+    def variation(self, args: Sequence[float], changes: Sequence[float], value: float) -> float:
+        return self.least_variation(value or 1.0)
+
+    def curvature(self, lower: float, upper: float) -> int:
+        return 0
+
+    def is_continuous(self, lower: float, upper: float) -> bool:
+        least, most = self.image(lower, upper, (0.0, 0.0))
+        return least == most
+
+    def corner_near(self, x: float, lower: float, upper: float) -> float:
+        nearest = floor(x + 0.5)
+        return nearest if lower < nearest < upper else INF
+
+    def side_slopes(self, x: float) -> Pair:
+        return (0.0, 0.0) if x % 1 else (INF, 0.0) if self.direction > 0 else (0.0, INF)
+
+    def extremes(self, lower: Any, upper: Any) -> tuple[Any, Any]:
+        return tuple(np.vectorize(self.image, otypes=[float, float])(lower, upper))
+
+    def slope_extremes(self, lower: Any, upper: Any) -> tuple[Any, Any]:
+        least, most = self.extremes(lower, upper)
+        return np.zeros(np.shape(least)), np.where(least < most, INF, 0.0)
+
+    def image(self, lower: float, upper: float, sizes: Pair = (0.0, 0.0)) -> Pair:
+        """`sizes` are the least and the greatest sum of the argument's terms, if they may cancel."""
+        lower, upper = self._mirrored(lower, upper)
+        return self._mirrored(self._level(lower, sizes[0]), self._level(upper, sizes[1]))
+
+    def preimage(self, least: float, most: float, lower: float, upper: float, sizes: Pair = (0, 0)) -> Pair:
+        least, most = self._mirrored(least, most)
+        first, last = self._mirrored(self._start(-floor(-least), sizes[1]), self._end(floor(most), sizes[0]))
+        return max(lower, first), min(upper, last)
+
+    def tangent(self, x: float, lower: float, upper: float, sign: float) -> Pair:
+        """The edge of the convex hull at `x`. The hull's corners are the ends of the range, and of its first
+        and last steps."""
+        x, sign, (lower, upper) = self.direction * x, self.direction * sign, self._mirrored(lower, upper)
+        first, last, run = self._level(lower, 0.0), self._level(upper, INF), self.divisor or 1
+        short = bool(self.divisor)  # by how much a step ends before the next begins
+        if upper - lower == INF:  # no other slope clears a ray of steps
+            height = (
+                (short / run - 1) * (1 + 8 * EPS) - 8 * EPS if sign > 0 else 2 * MOST_ROUNDING * (not short)
+            )
+            return 1 / run, self.direction * height
+        inner = []
+        if first < last and sign > 0:
+            inner = [((k + 1) * run - short, k) for k in (first, last - 1)]
+        elif first < last:
+            inner = [(self._start(k, INF), k) for k in (first + 1, last)]
+        corners = [(lower, first), *inner, (upper, last)]
+        edges = [(a, b) for a, b in pairwise(corners) if b[0] - a[0] > MOST_ROUNDING]
+        (left, low), (right, high) = (
+            next((edge for edge in edges[::-1] if edge[0][0] <= x), edges[0]) if edges else ((0, 0), (1, 0))
+        )
+        slope = (high - low) / (right - left)
+        heights = [sign * (k - slope * at) - 8 * EPS * (abs(k) + abs(slope * at)) - TINY for at, k in corners]
+        return slope, self.direction * sign * min(heights)
+
+    def secant(self, lower: float, upper: float, sign: float) -> Pair:
+        return self.tangent(middle(lower, upper), lower, upper, sign)
+
+    def of_series(self, series: Any) -> Any:
+        if series.is_growing:
+            return series - series.bounded()
+        nearest = series.of(round(series.limit()))
+        is_short = (series - nearest).sign() == -self.direction
+        value = nearest - series.of(self.direction * is_short)
+        return value if 2 * series.steady.radius < 1 else None
+
+    def _mirrored(self, lower: float, upper: float) -> Pair:
+        return (lower, upper) if self.direction > 0 else (-upper, -lower)
+
+    def _start(self, level: float, size: float) -> float:
+        """The least argument of a step."""
+        if self.divisor:
+            return (
+                start if abs(start := level * self.divisor) < _LARGEST_EXACT else below(start - self.divisor)
+            )
+        return level - min(ROUNDING * abs(level), MOST_ROUNDING) - min(ROUNDING * size, _MOST_CANCELLED)
+
+    def _end(self, level: float, size: float) -> float:
+        """The greatest."""
+        if not abs(beyond := self._start(level + 1, size)) < _LARGEST_EXACT:
+            return above(beyond + 2 * self.divisor)
+        return beyond - 1 if self.divisor else math.nextafter(beyond, -INF)
+
+    def _level(self, x: float, size: float) -> float:
+        if not math.isfinite(x):
+            return x
+        level = x // (self.divisor or 1)
+        return level + (not self.divisor and level < x >= self._start(level + 1, size))
+
+
+class Floor(Staircase):
+    """The greatest whole number that is at most a pure number."""
+
+    name, nl_code, sympy, latex, direction = "floor", 13, "floor", "", 1
+    ufunc, brackets = np.floor, (r"\lfloor ", r"\rfloor ")
+
+    def value(self, x: float) -> float:
+        return x // (self.divisor or 1) + 0.0
+
+
+class Ceil(Staircase):
+    """The least whole number that is at least a pure number."""
+
+    name, nl_code, sympy, latex, direction = "ceil", 14, "ceiling", "", -1
+    ufunc, brackets = np.ceil, (r"\lceil ", r"\rceil ")
+
+    def value(self, x: float) -> float:
+        return 0.0 - (-x // (self.divisor or 1))
+
+
+FLOOR, CEIL = Floor(), Ceil()

@@ -1,0 +1,1 @@
+"""Functions of angles in radians, and their inverses."""
