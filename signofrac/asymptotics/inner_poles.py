@@ -6,7 +6,8 @@ from dataclasses import replace
 from functools import partial
 from types import SimpleNamespace
 
-from signofrac.functions import FUNCTIONS, Univariate
+from signofrac.functions import FUNCTIONS
+from signofrac.functions.univariate import Univariate
 from signofrac.modeling import expression as ex
 from signofrac.modeling.functions import call
 from signofrac.modeling.problem import Problem

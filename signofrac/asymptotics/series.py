@@ -117,7 +117,7 @@ class Series:
         if not math.isfinite(least - (most := least if most is None else most)):
             raise Undecided
         low, high = Fraction(least), Fraction(most)
-        return cls([(STEADY, Ball((low + high) / 2, (high - low) / 2 + size(low + high) / 10**13))])
+        return cls([(STEADY, Ball((low + high) / 2, (high - low) / 2 + abs(low + high) / 10**13))])
 
     @classmethod
     def bounded(cls) -> Series:

@@ -14,6 +14,7 @@ from signofrac.modeling.problem import Problem
 from signofrac.reformulate.scaling.rescaling import rescale
 from signofrac.search import near_zero
 from signofrac.search.incumbent import Incumbent
+from signofrac.search.jumps import note_on_jumps
 from signofrac.search.monitor import Monitor, Stop
 from signofrac.search.outcome import Outcome
 
@@ -52,9 +53,10 @@ def refute_bounds(incumbent: Incumbent, monitor: Monitor, tries: int = _LAST_TRI
     """Raises `Unbounded` if one of so many curves proves it."""
     if incumbent.point is None:
         return
+    from signofrac.asymptotics.inner_poles import with_plain_poles
     from signofrac.asymptotics.proposals import Explorer
 
-    problem = incumbent.problem
+    problem = with_plain_poles(incumbent.problem)
     for point in dict.fromkeys([incumbent.point, incumbent.first_point or incumbent.point]):
         check = _budget(monitor, _STEPS_PER_TRY * tries + 12 * len(problem.steps))
         with suppress(_Spent):
@@ -69,6 +71,8 @@ def noting_limits(problem: Problem, outcome: Outcome, monitor: Monitor) -> Outco
         return outcome
     if outcome.is_attained:
         return outcome
+    if note := note_on_jumps(problem, point):
+        outcome = replace(outcome, reason="; ".join(filter(None, [outcome.reason, note])))
     far = [j for j, x in enumerate(point) if x and math.isinf(problem.ranges[j][x > 0])]
     nearest = problem.poles_at(point)[:_MOST_SUSPECTS]
     poles = [(pole, 1 if value > 0 else -1) for pole, value in nearest if abs(value) < _NEAR]

@@ -22,6 +22,7 @@ from signofrac.formats.translating import Build, Translator
 from signofrac.functions.piecewise.extremum import Extremum
 from signofrac.functions.univariate import Univariate
 from signofrac.modeling import expression as nodes
+from signofrac.modeling.errors import ModelError
 from signofrac.modeling.expression import number
 from signofrac.modeling.options import Options
 from signofrac.modeling.problem import Problem
@@ -145,6 +146,12 @@ def _power(base: Any, exponent: Any) -> Any:
     return buildGenExprObj(base) ** exponent
 
 
+def _call(function: Univariate, x: Any) -> Any:
+    if (value := function.in_library(pyscipopt, x)) is None:
+        raise ModelError(f"SCIP has no function {function.name}")
+    return value
+
+
 _BUILDERS: dict[type, Callable[..., Any]] = {
     nodes.Product: _product,
     nodes.Quotient: operator.truediv,
@@ -166,7 +173,7 @@ class _ToScip(Translator):
             return partial(_sum, node.coefficients, node.constant), node.args
         match node:
             case nodes.Call(function=Univariate() as function):
-                return partial(function.in_library, pyscipopt), node.args
+                return partial(_call, function), node.args
             case nodes.Call(function=Extremum() as function):
                 return abs if function.arity else partial(_fold, function.of_two), node.args
         return _BUILDERS[type(node)], node.args

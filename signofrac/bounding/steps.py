@@ -92,7 +92,7 @@ class Bounder(Method[Region]):
             relaxation.fix_by_reduced_costs()
             if not self.fbbt.tighten(node) or not relaxation.has_basis():
                 return
-            columns = self.obbt.columns(node.depth) if is_obbt_due else ()
+            columns = self.obbt.columns(node.depth, is_obbt_due)
             if not len(columns) and not relaxation.lp.is_cut_off():
                 return
             warm_start = relaxation.save()

@@ -1,6 +1,6 @@
 cimport cython
 from libc.math cimport fabs as abs
-from signofrac.native.floats cimport INF, Ints, is_finite, middle, power
+from signofrac.native.floats cimport INF, Ints, floor, is_finite, middle, power
 from signofrac.reformulate.lifting.graph cimport Graph
 from signofrac.relax.linear cimport Relaxation
 from signofrac.branching.pseudo_costs cimport PseudoCosts
@@ -25,9 +25,11 @@ cdef class Candidates:
     cdef readonly Box box
     cdef Graph graph
     cdef Ints discrete
+    cdef dict steps
 
     cpdef bint has_fractional(self) noexcept
     cdef double _branching_point(self, int column, double value) noexcept
     cdef Split _fractional_split(self, int column, double fraction)
     cdef bint _is_discrete(self, int column) noexcept
+    cdef bint _is_off_step(self, int column) noexcept
     cdef double _fraction(self, int column) noexcept

@@ -8,7 +8,7 @@ import numpy as np
 if not cython.compiled:
     from signofrac.branching.pseudo_costs import PseudoCosts
     from signofrac.branching.scores import Scores
-    from signofrac.native.floats import INF, Ints, is_finite, middle, power
+    from signofrac.native.floats import INF, Ints, floor, is_finite, middle, power
     from signofrac.relax.linear import Relaxation
 
 INTEGRALITY = 1e-7  # a discrete value this near to an allowed one, relative to their spacing, is that one
@@ -47,6 +47,12 @@ class Candidates:
         self.relaxation, self.scores = relaxation, scores
         self.box, self.graph = relaxation.box, relaxation.graph
         self.pseudo_costs = PseudoCosts(self.graph.size)
+        self.steps: dict[int, Any] = {}  # by the column of its value, each floor or ceil with its argument
+        graph = self.graph
+        for operation in range(graph.operations):
+            if self.box.is_step[graph.result[operation]] and graph.relaxed[graph.result[operation]]:
+                function = graph.function_of(graph.kind[operation])
+                self.steps[graph.result[operation]] = function, graph.arg[graph.arg_start[operation]]
         self.discrete: Ints = np.array([j for j in range(self.graph.size) if self._is_discrete(j)], np.int32)
 
     def has_fractional(self) -> bool:
@@ -54,6 +60,16 @@ class Candidates:
         for k in range(self.discrete.shape[0]):
             count += self._fraction(self.discrete[k]) > 0
         return count > 0
+
+    def arguments_at_jumps(self) -> list[int]:
+        """Those that the solution has at the open end of a fixed step. Only OBBT can show that no point of
+        the box is further in, since the LP cannot tell so small a difference."""
+        found = []
+        column: cython.int
+        for column in self.steps:
+            if self.box.lower[column] == self.box.upper[column] and self._is_off_step(column):
+                found.append(self.steps[column][1])
+        return found
 
     def ranked(self, gap: float) -> list[Any]:
         """The best first. Convex sides are scored only as a last resort, when their tangents have failed."""
@@ -70,7 +86,9 @@ class Candidates:
         least = NARROWEST * nearest or NARROWEST_AT_ZERO * min(self.scores.root_width[column], 1.0)
         if upper - lower <= least or (nearest > FARTHEST and upper - lower == INF):
             return None
-        below = above = at = self._branching_point(column, value)
+        at = self._branching_point(column, value)
+        corner = self.scores.corner_near(column, at)
+        below = above = corner if corner < INF else at
         if graph.is_discrete(column):
             below = graph.at_most(column, at)
             if below >= upper:
@@ -118,17 +136,19 @@ class Candidates:
     def _fractional_split(self, column: cython.int, fraction: float) -> Split:
         value = self.relaxation.value_of(column)
         below, above = self.graph.at_most(column, value), self.graph.at_least(column, value)
-        if below == above:  # a binary with a big-M only looks whole
-            below, above = self.box.lower[column], self.box.upper[column]
+        if below == above:  # a binary with a big-M only looks whole, and so does a step at its open end
+            below = value if value < self.box.upper[column] else value - 1
+            above = below + 1
         split = Split(column, below, above, value)
         split.pseudo_cost, split.down_units, split.up_units = 4 * column + 2, fraction, 1 - fraction
         return split
 
     def _is_discrete(self, column: cython.int) -> bool:
-        """Whether it is a discrete variable, or stands for 1 - b where the binary b has a big-M."""
+        """Whether it is a discrete variable or a step, or stands for 1 - b where the binary b has a big-M."""
         if column < self.graph.variables:
             return self.graph.is_discrete(column)
-        return self.relaxation.switches.fixed_unit[column] > 0
+        is_step: bool = self.box.is_step[column] != 0 and self.graph.relaxed[column] != 0
+        return is_step or self.relaxation.switches.fixed_unit[column] > 0
 
     def _fraction(self, column: cython.int) -> float:
         """How far the solution is from the allowed value under it to the next, or 0 if it is on one."""
@@ -138,4 +158,13 @@ class Candidates:
         if INTEGRALITY < fraction < 1 - INTEGRALITY:
             return fraction
         is_open = self.box.lower[column] < self.box.upper[column]
+        if is_open and self.box.is_step[column] and abs(value) < LARGEST_INTEGER:
+            return 0.5 if self._is_off_step(column) else 0.0
         return 0.5 if is_open and self.relaxation.switches.is_misread[column] else 0.0
+
+    def _is_off_step(self, column: cython.int) -> bool:
+        """Whether the solution has the argument outside the step, or at the end that is not part of it."""
+        function, argument = self.steps[column]
+        x: float = self.relaxation.value_of(argument)
+        level = floor(self.relaxation.value_of(column) + 0.5)
+        return bool(function.at(x) != level or function.level_beside(x) != level)

@@ -1,7 +1,7 @@
 cimport cython
 from libc.math cimport fabs as abs
 from signofrac.native.floats cimport INF, Doubles, Ints
-from signofrac.reformulate.lifting.graph cimport LOGSUM, MAX, MONOMIAL, NORM, PRODUCT, QUOTIENT, Graph
+from signofrac.reformulate.lifting.graph cimport LOGSUM, MAX, MONOMIAL, NORM, PRODUCT, QUOTIENT, UNIVARIATE, Graph
 from signofrac.relax.envelopes.estimators cimport Estimators
 from signofrac.relax.linear cimport Relaxation
 from signofrac.tighten.fbbt cimport Box
@@ -19,10 +19,12 @@ cdef class Scores:
     cdef readonly Doubles of_column, root_width
     cdef Doubles as_argument, received, point, exact
     cdef Ints suits_obbt, is_under_broken_row
+    cdef dict curves
     cdef readonly bint needs_split
     cdef readonly double nonconvex_violation, convex_violation
 
     cpdef double share_left(self, int column) noexcept
+    cpdef double corner_near(self, int column, double x) noexcept
     cpdef void sum_violations(self) noexcept
     cpdef void assign(self, double gap, bint all_sides) noexcept
     cdef void _mark_downwards(self, Ints marks, int longest_row) noexcept

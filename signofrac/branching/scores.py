@@ -14,7 +14,7 @@ import numpy as np
 
 if not cython.compiled:
     from signofrac.native.floats import INF, Doubles, Ints
-    from signofrac.reformulate.lifting.graph import LOGSUM, MAX, MONOMIAL, NORM, PRODUCT, QUOTIENT
+    from signofrac.reformulate.lifting.graph import LOGSUM, MAX, MONOMIAL, NORM, PRODUCT, QUOTIENT, UNIVARIATE
     from signofrac.relax.linear import Relaxation
 
 # A row that is slack in the relaxation has no dual, yet the solution's variables may break it. So a violated
@@ -42,6 +42,13 @@ class Scores:
         self.exact: Doubles = np.zeros(size)  # the columns, as functions of that point
         self.nonconvex_violation, self.convex_violation, self.needs_split = 0.0, 0.0, False
 
+        self.curves: dict[int, Any] = {}  # by the column of their argument, those that have kinks
+        for operation in range(graph.operations):
+            if graph.kind[operation] >= UNIVARIATE and self.estimators.enveloped[operation]:
+                function, x = graph.function_of(graph.kind[operation]), graph.arg[graph.arg_start[operation]]
+                if not function.has_jumps and function.corner_near(0.0, -INF, INF) < INF:
+                    self.curves.setdefault(x, []).append(function)
+
         # OBBT is for the columns that shape an envelope. A function of one argument is left to FBBT.
         self.suits_obbt: Ints = np.zeros(size, dtype=np.int32)
         for operation in range(graph.operations):
@@ -62,6 +69,17 @@ class Scores:
 
     def share_left(self, column: cython.int) -> float:
         return self._width(column) / self.root_width[column]
+
+    def corner_near(self, column: cython.int, x: float) -> float:
+        """The nearest breakpoint of a curve in the column that is well inside its range, or infinity."""
+        nearest = INF
+        if column in self.curves and not self.graph.is_discrete(column):
+            lower, upper = self.box.lower[column], self.box.upper[column]
+            margin = 1e-6 * min(self._width(column), abs(x))
+            for function in self.curves[column]:
+                corner: float = function.corner_near(x, lower + margin, upper - margin)
+                nearest = corner if abs(corner - x) < abs(nearest - x) else nearest
+        return nearest
 
     def sum_violations(self) -> None:
         """Times their duals: those that only a split can mend, and those that tangents can."""
@@ -170,6 +188,8 @@ class Scores:
             self.received[y] += score * of_y / most
             self.as_argument[x] += score
             self.as_argument[y] += score
+        elif self.box.is_step[graph.result[operation]]:
+            self.received[graph.result[operation]] += score
         else:
             for k in range(first, graph.arg_start[operation + 1] if kind in (MONOMIAL, NORM) else first + 1):
                 self.received[graph.arg[k]] += score
@@ -181,6 +201,9 @@ class Scores:
         if self.received[z] == 0 or kind in (MONOMIAL, NORM):  # those have a chain beside them
             return
         score, self.received[z] = self.received[z], 0.0
+        if self.box.is_step[z]:  # a split of its argument would leave the jump inside one half
+            self.of_column[z] = score
+            return
         first, last = graph.arg_start[operation] + (kind in (MAX, LOGSUM)), graph.arg_start[operation + 1]
         total = 1e-300
         for k in range(first, last):
@@ -200,6 +223,9 @@ class Scores:
         is_futile = has_discrete_pole and self._width(z) < NARROW_POLE * self.root_width[z]
         if graph.relaxed[z] and last - first > 1 and not is_futile:
             self.of_column[z] = score
+        elif graph.relaxed[z] and self.corner_near(z, self.relaxation.x[z]) < INF:
+            self.of_column[z] = score
+            return
         total = 1e-300
         for k in range(first, last):
             total += abs(graph.row_value[k]) * self._width(graph.row_column[k])

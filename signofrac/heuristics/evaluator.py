@@ -14,6 +14,7 @@ SUM, EXP, LOG, MAX, OTHER = 0, 1, 2, 3, 4  # the last is any function without a 
 NEAR_ZERO = 1e-12  # slopes at a pole, or at the edge of a root's domain, are taken this far inside
 # A condition may be violated by a share of its largest term, or by a greater share while that is under one.
 OF_LARGE_TERM, OF_SMALL_TERM = 5e-10, 5e-7
+INSIDE_STEP = 1e-9  # how far an argument stays from the open end of its step
 OF_CANCELLED = 1e-5  # the share of what cancels inside a term that counts towards its size
 
 
@@ -24,12 +25,21 @@ class Evaluator:
         domain = sorted(program.restricted.intersection(program.definitions))
         expressions: list[Any] = [*program.definitions.values(), program.cost]
         expressions += [row.terms for row in program.rows] + [{((j, 1.0),): 1.0} for j in domain]
+        self.steps: list[Any] = []  # column, function and argument of a floor or ceil that has room to move
+        for j, definition in program.definitions.items():
+            step: Any = definition.function if isinstance(definition, Function) else None
+            if isinstance(definition, Function) and step.has_jumps and not step.divisor:
+                self.steps.append((j, step, definition.args[0]))
+                x, z, sign = ((definition.args[0], 1.0),), ((j, 1.0),), float(step.direction)
+                expressions += [{x: sign, z: -sign}, {x: -sign, z: sign, (): 1 - INSIDE_STEP}]
+        edges = len(domain) + 2 * len(self.steps)
+        self.held: Doubles = np.full(len(expressions), np.nan)  # the steps that a local solve stays on
         self.variables: int = program.variables
         self.definitions: int = len(program.definitions)
-        self.domain_conditions: int = len(domain)  # the last outputs: arguments of roots and logarithms
+        self.domain_conditions: int = edges  # the last outputs: arguments of roots, logarithms and steps
         self.outputs: int = len(expressions) - self.definitions
-        self.lower: Doubles = np.array([-INF] + [row.lower for row in program.rows] + [0.0] * len(domain))
-        self.upper: Doubles = np.array([INF] + [row.upper for row in program.rows] + [INF] * len(domain))
+        self.lower: Doubles = np.array([-INF] + [row.lower for row in program.rows] + [0.0] * edges)
+        self.upper: Doubles = np.array([INF] + [row.upper for row in program.rows] + [INF] * edges)
 
         kinds: list[int] = []
         term_start, coefficients, factor_start, columns, exponents = [0], [], [0], [], []
@@ -66,6 +76,18 @@ class Evaluator:
     def size_of(self, index: cython.int) -> float:
         return self.largest[self.definitions + index]
 
+    def hold_steps(self, point: Doubles, ends: Any) -> None:
+        """Keep each floor and ceil at its value at the point, or the nearest that its range in `ends` has."""
+        column: cython.int
+        argument: cython.int
+        for column, function, argument in self.steps:
+            self.evaluate(point)  # an argument may hold earlier steps
+            level: float = function.level_beside(self.values[argument])
+            self.held[column - self.variables] = min(max(level, ends[0, column]), ends[1, column])
+
+    def release_steps(self) -> None:
+        self.held[:] = np.nan
+
     def evaluate(self, point: Doubles) -> None:
         """Outside the domain of a root or a logarithm, the argument counts as barely inside."""
         values = self.values
@@ -91,6 +113,8 @@ class Evaluator:
                     largest = max(self._size(self.column[k]), self._size(self.column[k + 1]))
                 elif self.kind[e] == LOG:
                     total, largest = log(max(x, TINY)), 1.0
+                elif is_finite(self.held[e]):
+                    total = self.held[e]
                 else:
                     total = (
                         exp(x) if self.kind[e] == EXP else cython.cast(cython.double, self.functions[e].at(x))

@@ -26,6 +26,7 @@ _FIRST_SHARE, _HALVING_FAILURES, _LEAST_SHARE = 0.5, 4, 0.03  # of the search's 
 _FRACTIONAL_SHARE = 0.5  # of that, for starts with a fractional value
 _SUCCESS = 1e-6  # of the cost: a smaller gain counts as a failure
 _DOMAIN_MARGINS = (0.0, 1e-14, 1e-10)  # tried in turn while rounding puts the point outside a root's domain
+_STEP_MARGINS = (0.0, 1e-10, 1e-7)  # and the same for a step of floor or ceil
 _MANY_VARIABLES, _VARIABLES_PER_ROW = 100, 3  # beyond which linear ones are left on their bounds
 _LARGEST_JACOBIAN, _LARGEST_POLISHED = 2e7, 2e5  # entries
 _MOST_ASSIGNMENTS = 10_000  # of the discrete variables, that are remembered
@@ -87,25 +88,37 @@ class PointFinder:
             point = self._perturbed(np.array(self.incumbent.point), self.domain)
         elif turn == 1 or (self.failures and self.incumbent.point is None):
             point = self._perturbed(point, box.ends)
-        self.descend(point)
+        self.descend(point, box.ends)
 
-    def descend(self, start: Any) -> bool:
-        """Fix the discrete variables near `start`, and solve locally for the rest."""
-        cost = self.incumbent.cost
-        ends = self._rounded(start)
-        if ends is not None and self._is_new(ends):
-            for margin in _DOMAIN_MARGINS:
-                model = self._solve(start, ends, margin)
-                if model is None or not model.best_cost + 1e-12 * abs(model.best_cost) < cost:
-                    break
-                if self._offer(start := np.array(model.best)):
-                    self.polished = self.incumbent.point
-                    break
-                if not self.evaluator.domain_conditions:
-                    break
+    def descend(self, start: Any, node_ends: Any = None) -> bool:
+        """Fix the discrete variables near `start`, and floor and ceil too, within `node_ends` if these allow.
+        Then solve locally for the rest."""
+        cost, evaluator = self.incumbent.cost, self.evaluator
+        if (ends := self._rounded(start)) is not None:
+            if evaluator.steps:
+                steps = ends if node_ends is None else np.clip(node_ends, *ends)
+                evaluator.hold_steps(np.clip(start, *ends[:, : self.variables]), steps)
+            try:
+                if self._is_new(ends):
+                    self._descend_within(start, ends)
+            finally:
+                evaluator.release_steps()
         is_better = self.incumbent.cost < cost - _SUCCESS * abs(self.incumbent.cost)
         self.failures = 0 if is_better else self.failures + 1
         return is_better
+
+    def _descend_within(self, start: Any, ends: Any) -> None:
+        cost, has_steps = self.incumbent.cost, bool(self.evaluator.steps)
+        for margin in _STEP_MARGINS if has_steps else _DOMAIN_MARGINS:
+            model = self._solve(start, ends, margin)
+            if model is None or not model.best_cost + 1e-12 * abs(model.best_cost) < cost:
+                break
+            if self._offer(start := np.array(model.best)):
+                self.polished = self.incumbent.point
+                if not has_steps or self.incumbent.cost <= model.best_cost + _SUCCESS * abs(model.best_cost):
+                    break  # or else the point has slipped off a step
+            if not self.evaluator.domain_conditions:
+                break
 
     def relax(self, start: Any, fixed: Sequence[int] = ()) -> Any:
         """A local optimum with the discrete variables relaxed, but for `fixed`; or where its search ended."""
@@ -159,7 +172,7 @@ class PointFinder:
         """An assignment is solved again, from other starts, ever more rarely."""
         if not self.discrete:
             return True
-        key = ends[0, self.discrete].tobytes()
+        key = ends[0, self.discrete].tobytes() + (bytes(self.evaluator.held) if self.evaluator.steps else b"")
         visits = self.assignments[key] = self.assignments.get(key, 0) + 1
         if len(self.assignments) > _MOST_ASSIGNMENTS:
             self.assignments.clear()

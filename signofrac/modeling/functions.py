@@ -31,6 +31,10 @@ def call(function: ElementaryFunction, *args: Any) -> Any:
         if has_units(*args):
             from signofrac.modeling.units.measured import measured_call
 
+            if isinstance(function, Primitive) and function.has_jumps:
+                from signofrac.modeling.units.curves import require_no_angle
+
+                require_no_angle(function.name, *args)
             return measured_call(function, args)
     if isinstance(function, Shorthand):
         operands = tuple(map(as_expression, args))

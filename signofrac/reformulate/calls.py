@@ -46,12 +46,11 @@ def _steps(columns: Columns, function: Staircase, argument: Signomial) -> Signom
             return argument
         function = type(function)(divisor)
     value = columns.univariate(function, argument)
-    ((column, _),), (source,) = *value, program.arguments(next(iter(value))[0][0])
+    column, source = columns.column(value), columns.column(argument)
     program.integer[column] = True
     if program.lower[source] >= 0:
-        program.lower[column] = max(
-            program.lower[column], float(function.direction < 0 and program.is_positive(source))
-        )
+        least = function.direction < 0 and program.is_positive(source)
+        program.lower[column] = max(program.lower[column], float(least))
     return value
 
 

@@ -159,7 +159,7 @@ class Columns:
             odd = [column for column, a in monomial if program.lower[column] < 0 and a % 2]
             others = tuple(pair for pair in monomial if pair[0] not in odd)
             if len(odd) == 1 and program.has_logarithm(others):
-                self._require_nonnegative(odd.pop())
+                self.require_nonnegative(odd.pop())
             if not odd:
                 term = constant(coefficient)
                 for column, a in monomial:
@@ -168,10 +168,10 @@ class Columns:
                     term = multiply(term, {raised(size, a): 1.0})
                 return term
         column = self.column(base)
-        self._require_nonnegative(column)
+        self.require_nonnegative(column)
         return {single(column): 1.0}
 
-    def _require_nonnegative(self, column: int) -> None:
+    def require_nonnegative(self, column: int) -> None:
         if self.program.lower[column] < 0:
             self.program.lower[column] = 0.0
             self.program.restricted.add(column)

@@ -23,6 +23,7 @@ from signofrac.modeling.pacing import paced
 from signofrac.modeling.problem import Problem
 from signofrac.modeling.variable import Variable
 from signofrac.native.floats import TINY
+from signofrac.reformulate.calls import column_of_call
 from signofrac.reformulate.columns import Columns
 from signofrac.reformulate.program import Infeasible, Program, Row
 from signofrac.reformulate.signomial import (
@@ -146,11 +147,17 @@ class _Translator:
         weights = node.coefficients if isinstance(node, ex.Sum) else [_root_of(node)] * len(node.args)
         size = max(abs(c * known[id(arg)].get(ONE, 0.0)) for c, arg in zip(weights, node.args, strict=True))
         if abs(known[id(node)].get(ONE, 0.0)) < _CANCELLING * size:
-            leaves = {id(x): known[id(x)] for x in ex.postorder([node]) if isinstance(x, Variable)}
-            if all(map(is_constant, leaves.values())):
-                with suppress(Undefined):
-                    (value,) = evaluate([node], {key: terms.get(ONE, 0.0) for key, terms in leaves.items()})
-                    known[id(node)] = constant(value)
+            known[id(node)] = known[id(node)] if (value := self._evaluated(node)) is None else value
+
+    def _evaluated(self, node: ex.Expression) -> Signomial | None:
+        """As the check of a point has it, if all its variables are fixed."""
+        leaves = {id(x): self.known[id(x)] for x in ex.postorder([node]) if isinstance(x, Variable)}
+        if all(map(is_constant, leaves.values())):
+            with suppress(Undefined):
+                return constant(
+                    *evaluate([node], {key: terms.get(ONE, 0.0) for key, terms in leaves.items()})
+                )
+        return None
 
     def cancelled(self, body: ex.Expression) -> float:
         """The size of the numbers that went into the constant of `body`, which sets its rounding."""
@@ -198,7 +205,7 @@ class _Translator:
             case ex.Call(function=function) if function is LOG:
                 return columns.log(self._multiple(node.args[0], args[0]))
             case ex.Call(function=Univariate() as function):
-                return columns.univariate(function, args[0])
+                return column_of_call(columns, function, args[0])
             case ex.Call(function=Extremum() as function) if function.arity is None:
                 return scaled(
                     columns.maximum([scaled(terms, function.sign) for terms in args]), function.sign
@@ -216,7 +223,9 @@ class _Translator:
 
     def _folded(self, node: ex.Expression, values: list[float]) -> Signomial | None:
         """`None` where fixed variables lead to what floats cannot hold, which only intervals can follow."""
-        if node.varies and isinstance(node, ex.Call) and node.function.saturates:
+        if isinstance(node, ex.Call) and node.function.has_jumps:
+            return self._evaluated(node)
+        if node.varies and isinstance(node, ex.Call) and (node.function.saturates or not node.function.folds):
             return None
         try:
             value = node.compute(values)

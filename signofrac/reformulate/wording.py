@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from functools import reduce
 from typing import TypeAlias
 
+from signofrac.functions.piecewise.staircase import Staircase
 from signofrac.modeling import expression as ex
 from signofrac.modeling.pacing import paced
 from signofrac.modeling.variable import Variable
@@ -32,7 +33,9 @@ def definition_of(program: Program, column: int, columns: Sequence[ex.Expression
     first, *others = (program.definitions.get(j, {single(j): 1.0}) for j in definition.args)
     if isinstance(first, dict) and others == [scaled(first, -1)]:
         return abs(columns[definition.args[0]])
-    return ex.Call(definition.function, *(columns[j] for j in definition.args))
+    if isinstance(function := definition.function, Staircase) and function.divisor:
+        return ex.Call(type(function)(), columns[definition.args[0]] / function.divisor)
+    return ex.Call(function, *(columns[j] for j in definition.args))
 
 
 def expression_of(terms: Signomial, columns: Sequence[ex.Expression]) -> ex.Expression:

@@ -33,7 +33,7 @@ class Pieces:
         """Its first columns are the LP's. It has no objective yet."""
         graph, box, milp = self.graph, self.box, Milp()
         for j in self.columns:
-            is_integer = j < graph.variables and bool(graph.integer[j])
+            is_integer = bool(graph.integer[j] and (j < graph.variables or box.is_step[j]))
             milp.add_column(box.lower[j], box.upper[j], integer=is_integer)
         for lower, terms, upper in _sparse(self.relaxation.rows):
             milp.add_row(lower, {self.place[j]: a for j, a in terms.items()}, upper)

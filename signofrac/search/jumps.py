@@ -51,7 +51,7 @@ def clear_of_jumps(check: Check, is_clean: Callable[[Check], bool]) -> Check | N
 def note_on_jumps(problem: Problem, point: tuple[float, ...]) -> str | None:
     problem = problem.at(point) if hasattr(problem, "at") else problem
     if (jumps := jumps_of(problem)) and (short := _Beside(problem, list(point), jumps).short):
-        return f"{short[0].brief()} is just short of a jump, so this optimum may be a limit that no point attains"
+        return f"{short[0].brief()} is just short of a jump, so the optimum may not be attained"
     return None
 
 

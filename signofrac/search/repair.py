@@ -16,6 +16,7 @@ from signofrac.modeling.evaluation.feasibility import Check
 from signofrac.modeling.evaluation.gradients import Gradient
 from signofrac.modeling.evaluation.values import precisely
 from signofrac.native.floats import EPS
+from signofrac.search.jumps import clear_of_jumps
 
 NEAR = 1e-5  # of a constraint's size: a step may use up a smaller slack
 _REACH = 1e-2  # of it: a greater violation is work for a local solve
@@ -39,8 +40,9 @@ class Repairer:
         """One that costs less than `cost`: the given point, if it is feasible and no repair is due."""
         if self.to_skip > 0:
             self.to_skip -= 1
-            return check if check.is_feasible() else None
+            return clear_of_jumps(check, _is_clean) if check.is_feasible() else None
         found = repaired(check) or _with_exact_zeros(check)
+        found = found and clear_of_jumps(found, _is_clean)
         if found is not None and found.cost >= cost:
             found = None
         self.failures = 0 if found is not None else self.failures + 1
@@ -91,6 +93,10 @@ def _with_exact_zeros(check: Check) -> Check | None:
     if point != list(check.point) and problem.cost(point) is not None:
         return Check(problem, point)
     return None
+
+
+def _is_clean(check: Check) -> bool:
+    return not any(_needs_repair(check, i) for i in check.doubtful())
 
 
 def _needs_repair(check: Check, i: int) -> bool:

@@ -15,7 +15,7 @@ cdef class Box:
     cdef readonly bint is_empty
     cdef Doubles first_lower, first_upper
     cdef bint is_settling
-    cdef readonly Ints is_granular
+    cdef readonly Ints is_granular, is_step, defining_row
     cdef Ints watch_start, watcher, queue, queued, ran_away, is_monomial
     cdef int head, waiting, steps, current, rounds
 
@@ -28,6 +28,7 @@ cdef class Box:
     cdef void _cut_rounding(self, int row, double sign) noexcept
     cdef void _operation(self, int operation) noexcept
     cdef void _univariate(self, object function, int z, int x) noexcept
+    cdef void _step(self, object function, int z, int x) noexcept
     cdef void _product(self, int z, int x, int y) noexcept
     cdef void _divide(self, int x, int z, int y) noexcept
     cdef void _maximum(self, int z, int a, int b) noexcept

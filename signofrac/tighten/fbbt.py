@@ -88,8 +88,16 @@ class Box:
         self.first_upper: Doubles = np.full(graph.size, -INF)
         self.is_granular: Ints = graph.granular_columns()  # those made of discrete variables alone
         self.is_monomial: Ints = graph.monomial_columns()
+        self.is_step: Ints = np.zeros(graph.size, dtype=np.int32)  # the values of floor and ceil
+        self.defining_row: Ints = np.full(graph.size, -1, dtype=np.int32)
 
         k: cython.int
+        for k in range(graph.operations):
+            if graph.kind[k] >= UNIVARIATE:
+                self.is_step[graph.result[k]] = graph.function_of(graph.kind[k]).has_jumps
+        for k in range(graph.rows):
+            if graph.row_result[k] >= 0:
+                self.defining_row[graph.row_result[k]] = k
         for k in range(graph.order.shape[0]):
             self._wake(graph.rows + graph.order[k] if graph.order[k] >= 0 else ~graph.order[k])
         for k in range(self.steps):
@@ -340,6 +348,8 @@ class Box:
             self._maximum(z, graph.arg[first + 1], graph.arg[first + 2])
         elif kind == LOGSUM:
             self._log_sum(z, graph.arg[first + 1], graph.arg[first + 2])
+        elif kind >= UNIVARIATE and self.is_step[z]:
+            self._step(graph.function_of(kind), z, x)
         elif kind >= UNIVARIATE:
             self._univariate(graph.function_of(kind), z, x)
 
@@ -350,6 +360,25 @@ class Box:
         self.narrow(x, lower, upper)
         lower, upper = function.image(self.lower[x], self.upper[x])
         self.narrow(z, lower, upper)
+
+    def _step(self, function: Any, z: cython.int, x: cython.int) -> None:
+        """How near to a whole number an argument counts as that number depends on the terms that cancel in
+        it. Where all are near zero, its own range sets the scale."""
+        graph, row = self.graph, self.defining_row[x]
+        least, most = 0.0, 0.0
+        if row >= 0 and graph.row_start[row + 1] - graph.row_start[row] + (graph.row_lower[row] != 0) > 2:
+            least = most = abs(graph.row_lower[row])
+            for k in range(graph.row_start[row], graph.row_start[row + 1] - 1):
+                j, a = graph.row_column[k], abs(graph.row_value[k])
+                least += times(a, max(self.lower[j], -self.upper[j], 0.0))
+                most += times(a, max(-self.lower[j], self.upper[j]))
+            if self.first_lower[x] < 0 < self.first_upper[x]:
+                least = max(least, min(self.first_upper[x] - self.first_lower[x], 1.0))
+        sizes = least, max(least, most)
+        lower, upper = function.image(self.lower[x], self.upper[x], sizes)
+        self.narrow(z, lower, upper)
+        lower, upper = function.preimage(self.lower[z], self.upper[z], self.lower[x], self.upper[x], sizes)
+        self.narrow(x, lower, upper)
 
     def _product(self, z: cython.int, x: cython.int, y: cython.int) -> None:
         lower, upper = intervals.product(self.lower[x], self.upper[x], self.lower[y], self.upper[y])

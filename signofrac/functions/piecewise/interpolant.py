@@ -88,9 +88,8 @@ class Interpolant(Univariate):
         return float(self._line.corner_near(x, lower, upper))
 
     def side_slopes(self, x: float) -> Pair:
-        return float(self.piece_slopes[bisect_left(self.xs, x)]), float(
-            self.piece_slopes[self._line.piece(x)]
-        )
+        left, right = self.piece_slopes[[bisect_left(self.xs, x), self._line.piece(x)]].tolist()
+        return left, right
 
     def rescaled(self, digits: int) -> tuple[Univariate, int, int]:
         size = math.frexp(max(map(abs, self.ys)))[1]

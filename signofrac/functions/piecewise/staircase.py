@@ -20,6 +20,7 @@ from signofrac.native.floats import EPS, INF, TINY, above, below, floor, middle
 ROUNDING = 512 * EPS  # of an argument's terms, which covers what FBBT loses through a few operations
 MOST_ROUNDING = 1e-3  # however large the argument is
 _MOST_CANCELLED = 5e-8  # of that, for terms that cancel
+_BESIDE = 1e-7
 _LARGEST_EXACT = 2.0**52
 
 
@@ -35,6 +36,10 @@ class Staircase(Univariate):
 
     def at(self, x: float) -> float:
         return self.direction * self._level(self.direction * x, 0.0)
+
+    def level_beside(self, x: float) -> float:
+        """The value, or that of the next step if an LP could not tell `x` from its closed end."""
+        return self.at(x + self.direction * _BESIDE * (1 + abs(x)))
 
     def precise(self, x: Any) -> Any:
         from decimal import ROUND_CEILING, ROUND_FLOOR, getcontext
@@ -91,27 +96,20 @@ class Staircase(Univariate):
         return max(lower, first), min(upper, last)
 
     def tangent(self, x: float, lower: float, upper: float, sign: float) -> Pair:
-        """The edge of the convex hull at `x`. The hull's corners are the ends of the range, and of its first
-        and last steps."""
+        """The edge of the convex hull at `x`."""
         x, sign, (lower, upper) = self.direction * x, self.direction * sign, self._mirrored(lower, upper)
-        first, last, run = self._level(lower, 0.0), self._level(upper, INF), self.divisor or 1
-        short = bool(self.divisor)  # by how much a step ends before the next begins
-        if upper - lower == INF:  # no other slope clears a ray of steps
-            height = (
-                (short / run - 1) * (1 + 8 * EPS) - 8 * EPS if sign > 0 else 2 * MOST_ROUNDING * (not short)
-            )
-            return 1 / run, self.direction * height
-        inner = []
-        if first < last and sign > 0:
-            inner = [((k + 1) * run - short, k) for k in (first, last - 1)]
-        elif first < last:
-            inner = [(self._start(k, INF), k) for k in (first + 1, last)]
-        corners = [(lower, first), *inner, (upper, last)]
-        edges = [(a, b) for a, b in pairwise(corners) if b[0] - a[0] > MOST_ROUNDING]
-        (left, low), (right, high) = (
-            next((edge for edge in edges[::-1] if edge[0][0] <= x), edges[0]) if edges else ((0, 0), (1, 0))
-        )
-        slope = (high - low) / (right - left)
+        first, last = self._level(lower, 0.0), self._level(upper, INF)
+        if upper - lower < INF:
+            steps = () if first == last else (first, last - 1) if sign > 0 else (first + 1, last)
+            corners = [(lower, first), *((self._corner(k, sign), k) for k in steps), (upper, last)]
+            edges = [(a, (k - j) / (b - a)) for (a, j), (b, k) in pairwise(corners) if b - a > MOST_ROUNDING]
+            slope = next((slope for a, slope in edges[::-1] if a <= x), edges[0][1] if edges else 0.0)
+        elif self.divisor and lower == -upper:
+            return 0.0, -self.direction * sign * INF  # a rounded slope would cross the steps far out
+        else:
+            level = first if lower > -INF else last if upper < INF else 0.0
+            corners = [(self._corner(level, sign) - MOST_ROUNDING * (sign < 0 and not self.divisor), level)]
+            slope = (1 - sign * math.copysign(2 * EPS, upper + lower)) / self.divisor if self.divisor else 1.0
         heights = [sign * (k - slope * at) - 8 * EPS * (abs(k) + abs(slope * at)) - TINY for at, k in corners]
         return slope, self.direction * sign * min(heights)
 
@@ -129,12 +127,17 @@ class Staircase(Univariate):
     def _mirrored(self, lower: float, upper: float) -> Pair:
         return (lower, upper) if self.direction > 0 else (-upper, -lower)
 
+    def _corner(self, level: float, sign: float) -> float:
+        """The end of a step that a line under the steps touches, or one over them."""
+        if sign < 0:
+            return self._start(level, INF)
+        return (level + 1) * self.divisor - 1 if self.divisor else level + 1
+
     def _start(self, level: float, size: float) -> float:
         """The least argument of a step."""
         if self.divisor:
-            return (
-                start if abs(start := level * self.divisor) < _LARGEST_EXACT else below(start - self.divisor)
-            )
+            start = level * self.divisor
+            return start if abs(start) < _LARGEST_EXACT else below(start - self.divisor)
         return level - min(ROUNDING * abs(level), MOST_ROUNDING) - min(ROUNDING * size, _MOST_CANCELLED)
 
     def _end(self, level: float, size: float) -> float:

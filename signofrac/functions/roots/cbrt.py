@@ -18,7 +18,16 @@ class Cbrt(Odd):
         return root * root * root
 
     def precise(self, x: Any) -> Any:
-        return (abs(x).ln() / 3).exp().copy_sign(x) if x else x
+        """By Newton's method, each step of which doubles the digits."""
+        from decimal import Decimal, getcontext
+
+        if not x or x.is_infinite():
+            return x
+        decades = x.adjusted() // 3
+        root = Decimal(math.cbrt(x.scaleb(-3 * decades))).scaleb(decades)
+        for _ in range((getcontext().prec // 14).bit_length() + 1):
+            root += (x / (root * root) - root) / 3
+        return root
 
     def slope(self, x: Any, value: Any) -> Any:
         return 1 / (3 * value * value)

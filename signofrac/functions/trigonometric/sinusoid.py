@@ -78,7 +78,7 @@ class Sinusoid:
         return sign * slope, sign * support
 
     def _load(self, lower: float, upper: float, sign: float) -> None:
-        """Take up g = sign * f on a range. The phase of x is the angle whose sine is g and cosine its slope."""
+        """Take up g = sign * f on a range. The phase of x is the angle of the point (g'(x), g(x))."""
         self.lower, self.upper, self.touch = lower, upper, lower
         self.at_lower, self.at_upper = sign * self.at(lower), sign * self.at(upper)
         self.phase_lower = math.atan2(self.at_lower, sign * self.slope_at(lower))
@@ -88,7 +88,7 @@ class Sinusoid:
         """A lower bound on g(x) - slope * x, which is least at `touch`.
 
         That is an end, or a point of the phase -acos(slope). Of those, the last is lowest for a line that
-        rises, and else the first. One that rounding hides is beside an end, and differs by the square of that.
+        rises, and else the first. One that rounding hides is so near an end that it has the same height.
         """
         lower, upper = self.lower, self.upper
         if upper - lower == INF and (slope == 0 or not is_finite(upper if slope > 0 else lower)):

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from signofrac.functions.univariate import Pair, Univariate
-from signofrac.native.floats import EPS, INF
+from signofrac.native.floats import EPS, INF, TINY, above, below
 
 _AT_POLE = 32 * EPS  # of the argument: a smaller cosine is a rounded zero, as that of 90 degrees is
 
@@ -48,7 +48,7 @@ class Tan(Univariate):
         if not self.is_continuous(lower, upper):
             return -INF, INF
         least, most = math.tan(lower), math.tan(upper)
-        return least - 8 * EPS * abs(least), most + 8 * EPS * abs(most)
+        return below(least), above(most)
 
     def extremes(self, lower: Any, upper: Any) -> tuple[Any, Any]:
         return tuple(np.vectorize(self.image, otypes=[float, float])(lower, upper))
@@ -89,8 +89,8 @@ def _first_within(x: float, least: float, most: float) -> float:
         return x
     value = math.tan(x)
     here, there = math.atan(value), math.atan(least)
-    turn = math.pi if value - 8 * EPS * abs(value) > most else 0.0  # the rest of this branch is too high
-    return x + max(there + turn - here - 16 * EPS * (abs(there) + turn + abs(here) + abs(x)) - 1e-300, 0.0)
+    turn = math.pi if below(value) > most else 0.0  # the rest of this branch is too high
+    return x + max(there + turn - here - 16 * EPS * (abs(there) + turn + abs(here) + abs(x)) - TINY, 0.0)
 
 
 TAN = Tan()

@@ -15,11 +15,13 @@ from decimal import (
     localcontext,
 )
 
+from signofrac.functions.decimals import meant
+from signofrac.functions.piecewise import staircase
 from signofrac.modeling import expression as ex
 from signofrac.modeling.errors import Undefined
 from signofrac.modeling.evaluation.gradients import Gradient
-from signofrac.modeling.tolerances import is_exact
-from signofrac.native.floats import SMALLEST
+from signofrac.modeling.tolerances import NUMBER_ROUNDING
+from signofrac.native.floats import SMALLEST, TINY
 
 _LEAST_DIGITS, _MOST_DIGITS = 50, 400
 _GUARD_DIGITS = 8  # the last ones, which hold the rounding of this arithmetic
@@ -41,18 +43,20 @@ def refine(steps: Sequence[ex.Step], values: dict[int, float], side: float = 0.0
             if not args:
                 if key not in values:
                     values[key] = node.compute([])
-                precise[key] = _decimal(values[key])
+                precise[key] = meant(values[key])
                 continue
             operands = [precise[arg] for arg in args]
             is_root = isinstance(node, ex.Power) and values[args[1]] % 1 != 0
             if is_root and operands[0] < 0 and _is_rounded_zero(node.args[0], values, in_floats[args[0]]):
                 operands[0] = Decimal(0)
+            if isinstance(node, ex.Call) and node.function.has_jumps:
+                operands[0] = _whole_if_rounded(node.args[0], operands[0], values)
             try:
                 precise[key] = apply(node, operands)
             except ArithmeticError:
                 raise Undefined(node) from None
             values[key] = _float(precise[key])
-        return _float(_total([precise[steps[-1][1]], -_decimal(side)]))
+        return _float(_total([precise[steps[-1][1]], -meant(side)]))
 
 
 def _digits(steps: Sequence[ex.Step], values: dict[int, float]) -> int:
@@ -73,7 +77,7 @@ def apply(node: ex.Expression, args: list[Decimal]) -> Decimal:
     match node:
         case ex.Sum():
             terms = zip(node.coefficients, args, strict=True)
-            return _total([_decimal(node.constant), *(_decimal(c) * arg for c, arg in terms if arg and c)])
+            return _total([meant(node.constant), *(meant(c) * arg for c, arg in terms if arg and c)])
         case ex.Product():
             return args[0] * args[1]
         case ex.Quotient():
@@ -100,8 +104,12 @@ def _is_rounded_zero(radicand: ex.Expression, values: dict[int, float], in_float
     return -values[id(radicand)] <= rounding
 
 
-def _decimal(number: float) -> Decimal:
-    return Decimal(repr(float(number))) if is_exact(number) else Decimal(number)
+def _whole_if_rounded(argument: ex.Expression, value: Decimal, values: dict[int, float]) -> Decimal:
+    """For floor and ceil. The margin is a little wider than that of the search."""
+    gradient, nearest = Gradient(ex.steps_of([argument]), values), value.to_integral_value()
+    rounding = gradient.number_rounding() + gradient.variable_rounding()
+    margin = min(staircase.ROUNDING / NUMBER_ROUNDING * rounding, staircase.MOST_ROUNDING)
+    return nearest if margin > TINY and value.is_finite() and abs(value - nearest) <= margin else value
 
 
 def _float(number: Decimal) -> float:

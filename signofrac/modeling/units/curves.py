@@ -1,4 +1,4 @@
-"""Measured curves with units."""
+"""The units of measured curves and of steps."""
 
 from __future__ import annotations
 
@@ -24,6 +24,15 @@ def require_alike(reading: Any, x: Any) -> None:
     """A reading in degrees Celsius is no difference of temperatures, though both are in kelvin."""
     if isinstance(reading, pint.Quantity) and not reading._is_multiplicative and isinstance(x, Measured):
         magnitude_in(reading, x.units, "each of the xs of interp")
+
+
+def require_no_angle(name: str, x: Any) -> None:
+    """An angle has no dimension, yet its whole part depends on its unit."""
+    unit = unit_of([x])
+    if unit is not None and "radian" in str(unit._REGISTRY.Quantity(1.0, unit).to_root_units().units):
+        raise ModelError(
+            f"the argument of {name} must be a pure number, but is in {Units.of(unit)}: divide it by the step"
+        )
 
 
 def magnitudes(values: Sequence[Any], unit: Unit, what: str) -> list[Any]:

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from signofrac.functions.piecewise.interpolant import Interpolant
 from signofrac.functions.univariate import Univariate
 from signofrac.modeling import expression as ex
 from signofrac.modeling.errors import Undefined
@@ -103,6 +104,11 @@ def _log(value: float) -> float:
     return math.log2(abs(value)) if value else -math.inf
 
 
+def _typical(numbers: tuple[float, ...]) -> float:
+    sizes = sorted(map(abs, filter(None, numbers)))
+    return math.log2(sizes[len(sizes) // 2]) if sizes else 0.0
+
+
 def _gather(problem: Problem, constants: dict[int, float], forms: dict[int, _Form], fit: _Fit) -> None:
     """Give each node a form, and the fit what the sums and the constraints suggest."""
     binaries = {id(variable) for variable in problem.variables if variable.kind == "binary"}
@@ -137,6 +143,13 @@ def _operation(node: ex.Expression, args: list[_Form], constants: dict[int, floa
             fit.expect(args[-1], 0.0, _ARGUMENT)
             fit.expect(result := fit.unknown(), 0.0, _GUESS)
             return result
+        case ex.Call(function=Interpolant() as curve):
+            fit.expect(args[0], _typical(curve.xs), _ARGUMENT)
+            return _Form(_typical(curve.ys), {})
+        case ex.Call(function=Univariate(unit_power=float(power))):
+            return _times(_ONE, args[0], power)
+        case ex.Call(function=Univariate(has_jumps=True)):
+            return args[0]
         case ex.Call(function=Univariate() as function):
             fit.expect(args[0], 0.0, _GUESS if function.has_pole else _ARGUMENT)
             return _ONE

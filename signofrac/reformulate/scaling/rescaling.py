@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from itertools import chain
 from typing import NamedTuple
 
+from signofrac.functions.piecewise.interpolant import Interpolant
 from signofrac.functions.univariate import Univariate
 from signofrac.modeling import expression as ex
 from signofrac.modeling.constraint import Constraint
@@ -67,7 +68,10 @@ def rescale(problem: Problem) -> Rescaling | None:
         return None
     try:
         values: dict[int, float] = {}
-        follow((step for step in problem.steps if not step[0].varies), values)
+        for step in (step for step in problem.steps if not step[0].varies):
+            if isinstance(node := step[0], ex.Call) and node.function.has_jumps:
+                values[id(node)] = ex.number(node)  # floats may be on the wrong step
+            follow([step], values)
         logs = log_magnitudes(problem, values)
         _sample(problem, logs, values)
         return None if _has_plain_sizes(problem, logs, values) else _Rewriter(values).rewrite(problem, logs)
@@ -87,6 +91,8 @@ def _has_plain_numbers(problem: Problem) -> bool:
             if sizes and (sizes[0] * len(sizes) < least or sizes[-1] > most):
                 return False
             numbers.append(node.constant)
+        elif isinstance(node, ex.Call) and isinstance(curve := node.function, Interpolant):
+            numbers.append(max(map(abs, curve.ys)))
         elif not args and not node.varies:
             numbers.append(node.compute(()))
     return all(least <= size <= most for size in set(map(abs, numbers)) - {0.0, math.inf})
@@ -182,7 +188,10 @@ class _Rewriter:
                 return _Scaled(ex.Quotient(first.node, last.node), first.digits - last.digits)
             case ex.Power() if first.node.varies and abs(self.values[id(node.args[1])]) <= _STEEP:
                 return _power(first, self.values[id(node.args[1])])
-            case ex.Power() | ex.Call(function=Univariate()):
+            case ex.Call(function=Univariate() as function):
+                function, inner, outer = function.rescaled(first.digits)
+                return _Scaled(ex.Call(function, _in_unit(first, inner)), outer, function.has_jumps)
+            case ex.Power():
                 return _Scaled(node.with_args([_in_unit(arg, 0) for arg in args]))
         # The pieces of a maximum or a minimum share the unit that is nearest to its value.
         told = [arg.digits for arg, old in zip(args, node.args, strict=True) if self.values[id(old)]]
