@@ -82,6 +82,8 @@ class Bounder(Method[Region]):
             gap, warm_start = relaxation.gap_to_cutoff, relaxation.save()
             return self.brancher.branches(node.depth, relaxation.objective, gap, warm_start, self._estimate)
         except Unresolved:
+            if self._judge_single_point(node) and not self._is_open(node):  # FBBT has only now fixed it
+                return []
             raise Unresolved(self.unbounded.obstacle(node)) from None
 
     def _tighten(self, node: Node[Region]) -> None:
