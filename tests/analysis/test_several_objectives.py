@@ -1,4 +1,4 @@
-"""Sensitivities against finite differences, and alternatives against enumeration, for each way of choosing."""
+"""For each way of choosing a point: rates against finite differences, and designs against enumeration."""
 
 import itertools
 import json
@@ -37,13 +37,13 @@ def plant(seed, unit=1.0):
     return m
 
 
-def difference(model, names, keywords, step=2e-3):
+def difference(model, names, keywords, step=5e-4):
     """The change in the objective per relative change in these parameters."""
     values = []
     for factor in (1 + step, (1 - step) / (1 + step), 1 / (1 - step)):
         for name in names:
             model.parameters[name].value *= factor
-        values += [model.solve(gap=1e-5, time_limit=20, **keywords).objective] if len(values) < 2 else []
+        values += [model.solve(time_limit=20, **keywords).objective] if len(values) < 2 else []
     return (values[0] - values[1]) / (2 * step)
 
 
