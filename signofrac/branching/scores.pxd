@@ -1,7 +1,7 @@
 cimport cython
 from libc.math cimport fabs as abs
 from signofrac.native.floats cimport INF, Doubles, Ints
-from signofrac.reformulate.lifting.graph cimport LOGSUM, MAX, MONOMIAL, NORM, PRODUCT, QUOTIENT, UNIVARIATE, Graph
+from signofrac.reformulate.lifting.graph cimport LOGSUM, MAX, MONOMIAL, NORM, PERSPECTIVE, PRODUCT, QUOTIENT, UNIVARIATE, Graph
 from signofrac.relax.envelopes.estimators cimport Estimators
 from signofrac.relax.linear cimport Relaxation
 from signofrac.tighten.fbbt cimport Box

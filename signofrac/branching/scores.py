@@ -14,7 +14,16 @@ import numpy as np
 
 if not cython.compiled:
     from signofrac.native.floats import INF, Doubles, Ints
-    from signofrac.reformulate.lifting.graph import LOGSUM, MAX, MONOMIAL, NORM, PRODUCT, QUOTIENT, UNIVARIATE
+    from signofrac.reformulate.lifting.graph import (
+        LOGSUM,
+        MAX,
+        MONOMIAL,
+        NORM,
+        PERSPECTIVE,
+        PRODUCT,
+        QUOTIENT,
+        UNIVARIATE,
+    )
     from signofrac.relax.linear import Relaxation
 
 # A row that is slack in the relaxation has no dual, yet the solution's variables may break it. So a violated
@@ -55,7 +64,7 @@ class Scores:
             kind, first = graph.kind[operation], graph.arg_start[operation]
             if self.estimators.enveloped[operation]:
                 self.suits_obbt[graph.result[operation] if kind == QUOTIENT else graph.arg[first]] = 1
-                if kind in (PRODUCT, QUOTIENT):
+                if kind in (PRODUCT, QUOTIENT, PERSPECTIVE):
                     self.suits_obbt[graph.arg[first + 1]] = 1
         self._mark_downwards(self.suits_obbt, LONGEST_SUM)
         for operation in range(graph.operations):
@@ -179,7 +188,7 @@ class Scores:
     def _score_arguments(self, operation: cython.int, score: float) -> None:
         graph = self.graph
         kind, first = graph.kind[operation], graph.arg_start[operation]
-        if kind in (PRODUCT, QUOTIENT):
+        if kind in (PRODUCT, QUOTIENT, PERSPECTIVE):
             # Halving either factor halves the violation; the one that has shrunk less so far goes first.
             x, y = graph.result[operation] if kind == QUOTIENT else graph.arg[first], graph.arg[first + 1]
             of_x, of_y = self.share_left(x), self.share_left(y)

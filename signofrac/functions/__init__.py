@@ -10,8 +10,10 @@ from signofrac.functions.exponential.log import LOG
 from signofrac.functions.exponential.log1p import LOG1P
 from signofrac.functions.exponential.log10 import LOG10
 from signofrac.functions.exponential.tanh import TANH
+from signofrac.functions.exponential.xlogx import XLOGX
 from signofrac.functions.hyperbolic.direct import COSH, SINH
 from signofrac.functions.hyperbolic.inverse import ACOSH, ASINH, ATANH
+from signofrac.functions.perspectives.log_mean import LOG_MEAN
 from signofrac.functions.piecewise.absolute import ABS
 from signofrac.functions.piecewise.maximum import MAX
 from signofrac.functions.piecewise.minimum import MIN
@@ -25,7 +27,7 @@ from signofrac.functions.trigonometric.waves import COS, SIN
 from signofrac.functions.univariate import Univariate
 
 _ALL = (
-    *(SQRT, CBRT, HYPOT, EXP, LOG, LOG10, LOG1P),
+    *(SQRT, CBRT, HYPOT, EXP, LOG, LOG10, LOG1P, XLOGX, LOG_MEAN),
     *(SIN, COS, TAN, ASIN, ACOS, ATAN, ATAN2),
     *(SINH, COSH, TANH, ASINH, ACOSH, ATANH),
     *(ABS, MIN, MAX, FLOOR, CEIL),

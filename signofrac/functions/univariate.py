@@ -18,7 +18,6 @@ from signofrac.functions.base import Primitive
 from signofrac.native.floats import EPS, INF, TINY, below, middle, times
 
 SMALL_CHANGE = 0.1  # up to such a share of an argument's scale, twice the first-order effect bounds the whole
-_ROUNDING = 32 * EPS  # of a value or a slope, with the few operations that follow
 _BISECTIONS = 30
 
 Pair = tuple[float, float]
@@ -38,6 +37,10 @@ class Univariate(Primitive):
     has_inner_poles = False
     """Whether it has poles away from zero. They are the finite ends of its domain, if it has such ends."""
     period: float | None = None
+    vanishes_smoothly = False
+    """Whether it is zero at zero, and has a continuous slope on its whole domain."""
+    rounding = 32 * EPS
+    """Of a value or a slope, with the few operations that follow."""
 
     @abstractmethod
     def slope(self, x: Any, value: Any) -> Any:
@@ -195,11 +198,11 @@ class Univariate(Primitive):
 
         def height(x: float) -> float:
             value, line = self.at(x), slope * x
-            return sign * (value - line) - _ROUNDING * (abs(value) + abs(line)) - TINY
+            return sign * (value - line) - self.rounding * (abs(value) + abs(line)) - TINY
 
         def least_rate(x: float, direction: int) -> float:
             own = self.slope_at(x)
-            error = _ROUNDING * (abs(own) + abs(slope)) + TINY if math.isfinite(x) else 0.0
+            error = self.rounding * (abs(own) + abs(slope)) + TINY if math.isfinite(x) else 0.0
             return direction * sign * (own - slope) - error
 
         bounds = []

@@ -2,7 +2,7 @@ cimport cython
 from libc.math cimport fabs as abs
 from signofrac.native.floats cimport INF, TINY, Doubles, Ints, exp, is_finite, log, power
 
-cdef int SUM, EXP, LOG, MAX, OTHER
+cdef int SUM, EXP, LOG, MAX, OTHER, PERSPECTIVE
 cdef double NEAR_ZERO, INSIDE_STEP, OF_LARGE_TERM, OF_SMALL_TERM, OF_CANCELLED
 
 @cython.final

@@ -10,7 +10,7 @@ from signofrac.reformulate.program import Function, Program
 if not cython.compiled:
     from signofrac.native.floats import INF, TINY, Doubles, Ints, exp, is_finite, log, power
 
-SUM, EXP, LOG, MAX, OTHER = 0, 1, 2, 3, 4  # the last is any function without a compiled path here
+SUM, EXP, LOG, MAX, OTHER, PERSPECTIVE = 0, 1, 2, 3, 4, 5  # the last two have no compiled path here
 NEAR_ZERO = 1e-12  # slopes at a pole, or at the edge of a root's domain, are taken this far inside
 # A condition may be violated by a share of its largest term, or by a greater share while that is under one.
 OF_LARGE_TERM, OF_SMALL_TERM = 5e-10, 5e-7
@@ -47,7 +47,8 @@ class Evaluator:
         for expression in expressions:
             if isinstance(expression, Function):
                 self.functions[len(kinds)] = expression.function
-                kinds.append({"exp": EXP, "log": LOG, "max": MAX}.get(expression.name, OTHER))
+                other = OTHER if len(expression.args) == 1 else PERSPECTIVE
+                kinds.append({"exp": EXP, "log": LOG, "max": MAX}.get(expression.name, other))
                 expression = {tuple([(j, 1.0) for j in expression.args]): 1.0}
             else:
                 kinds.append(SUM)
@@ -111,6 +112,9 @@ class Evaluator:
                 if self.kind[e] == MAX:
                     total = max(x, values[self.column[k + 1]])
                     largest = max(self._size(self.column[k]), self._size(self.column[k + 1]))
+                elif self.kind[e] == PERSPECTIVE:
+                    y = values[self.column[k + 1]]
+                    total, largest = self.functions[e].at(x, max(y, 0.0)), abs(y)
                 elif self.kind[e] == LOG:
                     total, largest = log(max(x, TINY)), 1.0
                 elif is_finite(self.held[e]):
@@ -167,6 +171,10 @@ class Evaluator:
                     k, slope = (k if x == slope else k + 1), 1.0
                 elif self.kind[e] == LOG:
                     slope = 1 / max(x, NEAR_ZERO)
+                elif self.kind[e] == PERSPECTIVE:
+                    slopes = self.functions[e].tangent(x, values[self.column[k + 1]])
+                    self._chain(place, width, gradients, e, self.column[k + 1], slopes[1])
+                    slope = slopes[0]
                 elif self.kind[e] == OTHER:
                     slope = cython.cast(cython.double, self.functions[e].slope_at(x))
                 self._chain(place, width, gradients, e, self.column[k], slope)

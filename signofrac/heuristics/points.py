@@ -29,6 +29,7 @@ _DOMAIN_MARGINS = (0.0, 1e-14, 1e-10)  # tried in turn while rounding puts the p
 _STEP_MARGINS = (0.0, 1e-10, 1e-7)  # and the same for a step of floor or ceil
 _MANY_VARIABLES, _VARIABLES_PER_ROW = 100, 3  # beyond which linear ones are left on their bounds
 _LARGEST_JACOBIAN, _LARGEST_POLISHED = 2e7, 2e5  # entries
+_BESIDE = (1e-7, 1e-10, 1e-13)  # the shares by which a point is moved out of a hole, tried in turn
 _MOST_ASSIGNMENTS = 10_000  # of the discrete variables, that are remembered
 
 
@@ -38,6 +39,7 @@ class PointFinder:
         self.incumbent, self.monitor = incumbent, monitor
         self.evaluator = Evaluator(program)
         self.graph: Graph = box.graph
+        self.has_holes = program.has_holes
         self.variables = count = program.variables
         self.jacobian_size = len(self.evaluator.kind) * count
         self.domain = box.ends.copy()
@@ -159,7 +161,18 @@ class PointFinder:
         unit = 10.0 ** np.clip(7 - np.floor(np.log10(np.abs(point) + 1e-300)), 0, 22)
         short = np.rint(point * unit) / unit
         tidy = np.where(np.abs(short - point) <= 1e-12 * np.abs(point), short, point)
-        return self.incumbent.offer_either(tidy.tolist(), point.tolist())
+        return self.incumbent.offer_either(tidy.tolist(), point.tolist()) or self._offer_beside(point)
+
+    def _offer_beside(self, point: Any) -> bool:
+        """The best point of the program may lie in a hole of the expressions, such as 0 log 0."""
+        if not self.has_holes or self.incumbent.problem.cost(point.tolist()) is not None:
+            return False
+        lower, upper = self.domain[:, : self.variables]
+        # Unequal steps, since a hole may be where two variables are equal.
+        steps = np.where(point, abs(point), np.minimum(upper - lower, 1.0)) * np.linspace(1, 0.3, len(point))
+        steps *= np.where(point - lower > upper - point, -1.0, 1.0)
+        steps[self.discrete] = 0.0
+        return any(self.incumbent.offer(np.clip(point + share * steps, lower, upper)) for share in _BESIDE)
 
     def _rounded(self, start: Any) -> Any:
         if not self.discrete:

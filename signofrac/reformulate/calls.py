@@ -27,7 +27,9 @@ def column_of_call(columns: Columns, function: Univariate, argument: Signomial) 
         return columns.power(argument, 1 / 3)
     ends = _range_of(program, argument)
     if function is TAN and not TAN.is_continuous(*ends):  # the search knows the poles of quotients
-        return columns.quotient(columns.univariate(SIN, argument), columns.univariate(COS, argument))
+        return columns.product(
+            columns.univariate(SIN, argument), columns.power(columns.univariate(COS, argument), -1.0)
+        )
     for sign, end, reached in zip((1.0, -1.0), function.domain, ends, strict=True):
         if math.isfinite(end) and not sign * (reached - end) > 0:
             margin = columns.column(add_to(constant(-sign * end), argument, sign))

@@ -12,10 +12,13 @@ from collections.abc import Hashable
 from dataclasses import dataclass, field
 
 from signofrac.functions.exponential.log import LOG
+from signofrac.functions.exponential.xlogx import XLOGX
+from signofrac.functions.perspectives.perspective import Perspective
 from signofrac.functions.piecewise.maximum import MAX
 from signofrac.functions.univariate import Univariate
 from signofrac.modeling.pacing import paced
 from signofrac.native.floats import TINY
+from signofrac.reformulate.perspectives import is_perspective_factor, with_perspectives
 from signofrac.reformulate.program import Function, Program
 from signofrac.reformulate.signomial import (
     ONE,
@@ -47,8 +50,13 @@ class Columns:
     program: Program
     distribute: bool
     """Whether every monomial times a sum is multiplied out."""
+    rewrites: bool
+    """Whether formulas are put in forms that relax better, with functions that the papers' methods lack."""
     known: dict[Hashable, int] = field(default_factory=dict)
     """The column of each definition, so that equal ones share it."""
+    multiples: dict[Hashable, tuple[int, float]] = field(default_factory=dict)
+    """For sums that differ by a factor, the column of one and its first coefficient."""
+    has_calls: bool = False
 
     def sum(self, coefficients: list[float], args: list[Signomial], offset: float) -> Signomial:
         total, args = constant(offset), self._with_complements(coefficients, args, offset)
@@ -103,9 +111,8 @@ class Columns:
         product = multiply(left, self.scalable(right, next(iter(left.values()), 0.0)))
         return {self._idempotent(m): c for m, c in product.items()} if len(product) == 1 else product
 
-    def quotient(self, top: Signomial, bottom: Signomial) -> Signomial:
+    def quotient(self, top: Signomial, bottom: Signomial, inverse: Signomial) -> Signomial:
         """(a * u + b) / (u + c) is a + (b - a * c) / (u + c): a curve in one column, not a ratio of two."""
-        inverse = self.power(bottom, -1.0)
         if not self.distribute and len(bottom) == 2 and ONE in bottom and top.keys() <= bottom.keys():
             (u,) = (monomial for monomial in bottom if monomial)
             a = top.get(u, 0.0) / bottom[u]
@@ -114,7 +121,7 @@ class Columns:
         return self.product(top, inverse)
 
     def _distributes(self, monomial: Monomial, terms: Signomial) -> bool:
-        if self.distribute:
+        if self.distribute or (self.rewrites and is_perspective_factor(self.program, monomial, terms)):
             return True
         if len(monomial) > _LONGEST_DISTRIBUTED or any(j >= self.program.variables for j, _ in monomial):
             return False
@@ -183,8 +190,26 @@ class Columns:
             self.program.nonzero.add(column)
         return {single(column): 1.0}
 
+    def perspective(self, function: Perspective, a: Signomial, b: Signomial) -> Signomial:
+        program, args = self.program, (self.column(a), self.column(b))
+        for column in args if function.least_first == 0 else args[1:]:
+            self.require_nonnegative(column)
+        column = self._function(Function(function, args), 0.0 if function.is_mean else -math.inf)
+        if function.is_mean and all(map(program.is_positive, args)):
+            program.nonzero.add(column)
+        return {single(column): 1.0}
+
+    def xlogx(self, argument: Signomial) -> Signomial:
+        """A factor c comes out, since c x log(c x) = c x log(x) + c log(c) x."""
+        c = next(iter(argument.values())) if len(argument) == 1 else 1.0
+        c = c if 1 / _IN_SCALE < c < _IN_SCALE else 1.0
+        self.require_nonnegative(x := self.column({m: value / c for m, value in argument.items()}))
+        return add_to(scaled(self.univariate(XLOGX, {single(x): 1.0}), c), {single(x): c}, math.log(c))
+
     def log(self, argument: Signomial) -> Signomial:
         """The logarithm of a monomial is linear in those of its columns."""
+        for column in columns_of(argument) if len(argument) == 1 else ():
+            self.program.infer_sign(column)
         ((monomial, coefficient),) = self._nonnegative(argument).items()
         total = constant(math.log(coefficient))
         for column, exponent in monomial:
@@ -214,24 +239,35 @@ class Columns:
             return terms
         if not terms:
             return self.as_column(terms)
-        sign = -1.0 if max(terms.values()) < 0 else 1.0
-        lead = terms[min(terms)]
-        shape = frozenset((monomial, c / lead) for monomial, c in terms.items())
-        if (shape, "multiple") not in self.known:
-            self.known[shape, "multiple"] = self.column(scaled(terms, sign))
-        column = self.known[shape, "multiple"]
-        first = self.program.definitions[column]
-        assert not isinstance(first, Function)
-        return {single(column): lead / first[min(terms)]}
+        if (shape := _shape(terms)) not in self.multiples:
+            sign = -1.0 if max(terms.values()) < 0 else 1.0
+            self.multiples[shape] = self.column(scaled(terms, sign)), sign * terms[min(terms)]
+        column, lead = self.multiples[shape]
+        return {single(column): terms[min(terms)] / lead}
+
+    def existing_multiple(self, terms: Signomial) -> Signomial:
+        """A sum as a multiple of a column, or nothing if it has none yet."""
+        if (key := frozenset(terms.items())) in self.known:
+            return {single(self.known[key]): 1.0}
+        return self._as_term(terms) if terms and _shape(terms) in self.multiples else {}
+
+    def existing_call(self, function: Univariate, argument: Signomial) -> Signomial:
+        """The column of `function(argument)`, or nothing if it has none yet."""
+        x = _lone_column(argument)
+        x = self.known.get(frozenset(argument.items())) if x is None else x
+        column = None if x is None else self.known.get(Function(function, (x,)))
+        return {} if column is None else {single(column): 1.0}
+
+    def finished(self, terms: Signomial) -> Signomial:
+        """For a signomial to which no more terms will be added."""
+        return with_perspectives(self, terms) if self.rewrites and self.has_calls else terms
 
     def column(self, terms: Signomial) -> int:
-        if len(terms) == 1:
-            ((monomial, coefficient),) = terms.items()
-            if monomial and is_linear(monomial) and coefficient == 1:
-                return monomial[0][0]
+        if (column := _lone_column(terms)) is not None:
+            return column
         key = frozenset(terms.items())
         if key not in self.known:
-            program = self.program
+            program, terms = self.program, self.finished(terms)
             is_whole = all(c % 1 == 0 and program.is_whole(monomial) for monomial, c in terms.items())
             nonnegative = all(c > 0 and program.is_nonnegative(monomial) for monomial, c in terms.items())
             column = program.add_column(0.0 if nonnegative else -math.inf, math.inf, is_whole)
@@ -243,8 +279,21 @@ class Columns:
 
     def _function(self, function: Function, lower: float = -math.inf) -> int:
         if function not in self.known:
+            self.has_calls = True
             self.known[function] = self.program.add_column(lower, math.inf, False)
             self.program.definitions[self.known[function]] = function
         column = self.known[function]
         self.program.lower[column] = max(self.program.lower[column], lower)
         return column
+
+
+def _lone_column(terms: Signomial) -> int | None:
+    if len(terms) != 1:
+        return None
+    ((monomial, coefficient),) = terms.items()
+    return monomial[0][0] if monomial and is_linear(monomial) and coefficient == 1 else None
+
+
+def _shape(terms: Signomial) -> Hashable:
+    lead = terms[min(terms)]
+    return frozenset((monomial, c / lead) for monomial, c in terms.items())

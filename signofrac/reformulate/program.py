@@ -9,6 +9,7 @@ from typing import Literal
 
 from signofrac.functions.base import Primitive
 from signofrac.functions.univariate import Univariate
+from signofrac.native.floats import EPS, TINY
 from signofrac.reformulate.signomial import Monomial, Signomial, columns_of, is_linear
 
 
@@ -38,7 +39,7 @@ class Function:
     """An operation on columns that is not signomial."""
 
     function: Primitive
-    """A univariate one, or the maximum, which has two arguments here."""
+    """A univariate one, a perspective, or the maximum, which has two arguments here."""
     args: tuple[int, ...]
 
     @property
@@ -72,6 +73,8 @@ class Program:
     definitions: dict[int, Signomial | Function] = field(default_factory=dict)
     rows: list[Row] = field(default_factory=list)
     cost: Signomial = field(default_factory=dict)
+    has_holes: bool = False
+    """Whether it has values at points where the expressions as written have only limits."""
 
     @property
     def variables(self) -> int:
@@ -109,6 +112,22 @@ class Program:
     def is_positive(self, column: int) -> bool:
         return self.lower[column] > 0 or (self.lower[column] == 0 and column in self.nonzero)
 
+    def infer_sign(self, column: int) -> bool:
+        """Whether it is never negative. A sum such as 1 + i that the bounds keep positive is marked so."""
+        terms = self.definitions.get(column)
+        if self.lower[column] >= 0 or not isinstance(terms, dict):
+            return self.lower[column] >= 0
+        least = []
+        for monomial, c in terms.items():
+            if is_linear(monomial):
+                least.append(c * (self.lower if c > 0 else self.upper)[monomial[0][0]] if monomial else c)
+            elif c < 0 or not self.is_nonnegative(monomial):
+                return False
+        if sum(least) > (len(least) + 4) * EPS * sum(map(abs, least)) + TINY:
+            self.lower[column] = 0.0
+            self.nonzero.add(column)
+        return self.lower[column] >= 0
+
     def has_logarithm(self, monomial: Monomial) -> bool:
         return all(self.is_positive(column) for column, _ in monomial)
 
@@ -122,6 +141,11 @@ class Program:
         """The columns in the definition of `column`."""
         definition = self.definitions[column]
         return set(definition.args) if isinstance(definition, Function) else columns_of(definition)
+
+    def argument_of(self, column: int, function: Primitive) -> int | None:
+        """The column x, if this one is `function(x)`."""
+        call = self.definitions.get(column)
+        return call.args[0] if isinstance(call, Function) and call.function is function else None
 
     def curved_monomials(self) -> list[Monomial]:
         """Those that are not linear, once for each signomial that has them."""

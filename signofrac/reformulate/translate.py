@@ -13,6 +13,8 @@ from weakref import WeakKeyDictionary
 
 from signofrac.functions.exponential.exp import EXP
 from signofrac.functions.exponential.log import LOG
+from signofrac.functions.exponential.xlogx import XLOGX
+from signofrac.functions.perspectives.perspective import Perspective
 from signofrac.functions.piecewise.absolute import ABS
 from signofrac.functions.piecewise.extremum import Extremum
 from signofrac.functions.univariate import Univariate
@@ -26,6 +28,7 @@ from signofrac.native.floats import TINY
 from signofrac.reformulate.calls import column_of_call
 from signofrac.reformulate.columns import Columns
 from signofrac.reformulate.program import Infeasible, Program, Row
+from signofrac.reformulate.removable.cancelling import cancelled_product, cancelled_sum
 from signofrac.reformulate.signomial import (
     ONE,
     Signomial,
@@ -40,19 +43,21 @@ _CANCELLING = 1e-6  # of its terms: a smaller constant may have lost digits that
 _SHARED: WeakKeyDictionary[Problem, dict[int, _Translator]] = WeakKeyDictionary()
 
 
-def translate(problem: Problem, *, distribute: bool = False) -> Program:
+def translate(problem: Problem, *, distribute: bool = False, as_written: bool = False) -> Program:
     """Raises `Infeasible` if that shows on the way.
 
     With `distribute`, every monomial times a sum is multiplied out, as the method `sos2` does with a
     numerator over its denominator variable.
+    That, or `as_written`, also leaves quotients of the kind 0/0 and products such as x log x as they are.
     """
     problem = without_conditions(problem)
     base = problem.base
-    if base is not None and not distribute and problem.extends(base):
+    rewrites = not (distribute or as_written)
+    if base is not None and rewrites and problem.extends(base):
         spare = len(problem.variables) - len(base.variables)
         if shared := _SHARED.get(base, {}).get(spare):
             return _finish(shared.resumed(problem, spare), problem)
-    return _finish(_Translator(problem, distribute), problem)
+    return _finish(_Translator(problem, distribute, rewrites), problem)
 
 
 def without_conditions(problem: Problem) -> Problem:
@@ -72,7 +77,7 @@ def translate_base(base: Problem, spare: int) -> Program:
     if base.has_conditions:  # each problem gets switches of its own
         return translate(base)
     problem = replace(base, variables=(*base.variables, *(Variable("spare") for _ in range(spare))))
-    translator = _Translator(problem, distribute=False)
+    translator = _Translator(problem, distribute=False, rewrites=True)
     program = _finish(translator, problem)
     # Nodes are known by their ids, so each must live as long as the base does.
     translator.known = {
@@ -102,9 +107,9 @@ def _finish(translator: _Translator, problem: Problem) -> Program:
 
 
 class _Translator:
-    def __init__(self, problem: Problem, distribute: bool) -> None:
+    def __init__(self, problem: Problem, distribute: bool, rewrites: bool) -> None:
         self.program = program = Program([variable.name for variable in problem.variables])
-        self.columns = Columns(program, distribute)
+        self.columns = Columns(program, distribute, rewrites)
         self.known: dict[int, Signomial] = {}
         for variable, (lower, upper) in zip(paced(problem.variables), problem.ranges, strict=True):
             self._bind(program.add_column(lower, upper, False), variable, lower, upper)
@@ -114,7 +119,12 @@ class _Translator:
         other = copy(self)
         other.program = program = Program(**{name: copy(value) for name, value in vars(self.program).items()})
         other.known = dict(self.known)
-        other.columns = replace(self.columns, program=program, known=dict(self.columns.known))
+        other.columns = replace(
+            self.columns,
+            program=program,
+            known=dict(self.columns.known),
+            multiples=dict(self.columns.multiples),
+        )
         program.names, program.rows = [variable.name for variable in problem.variables], []
         for column in range(program.variables - spare, program.variables):
             other._bind(column, problem.variables[column], *problem.ranges[column])
@@ -139,7 +149,7 @@ class _Translator:
                 known[key] = self._node(node, list(map(known.__getitem__, args)))
                 if len(known[key]) <= 1 and node.varies and is_constant(known[key]):
                     self._mend_cancellation(node)
-        return [known[id(root)] for root in problem.expressions]
+        return [self.columns.finished(known[id(root)]) for root in problem.expressions]
 
     def _mend_cancellation(self, node: ex.Expression) -> None:
         """Where fixed variables cancel, as in 1 - (1 - 0.1^n), the constant is worked out in more digits."""
@@ -183,16 +193,21 @@ class _Translator:
             args = [columns.as_column(t) if arg.varies else t for arg, t in zip(node.args, args, strict=True)]
         match node:
             case ex.Sum():
-                return columns.sum(node.coefficients, args, node.constant)
+                total = columns.sum(node.coefficients, args, node.constant)
+                return cancelled_sum(columns, total) if columns.rewrites and node.size > 1 else total
             case ex.Product():
-                return columns.product(*args)
+                return (columns.rewrites and cancelled_product(columns, args[0], args[1])) or columns.product(
+                    *args
+                )
             case ex.Quotient() if is_constant(args[1]):
                 divisor = args[1].get(ONE, 0.0)
                 if not divisor:
                     raise _undefined(node)
                 return {m: c / divisor for m, c in columns.scalable(args[0], 1 / divisor).items()}
             case ex.Quotient():
-                return columns.quotient(*args)
+                inverse = columns.power(args[1], -1.0)
+                cancelled = columns.rewrites and cancelled_product(columns, args[0], inverse)
+                return cancelled or columns.quotient(args[0], args[1], inverse)
             case ex.Power() if is_constant(args[1]):
                 exponent = args[1].get(ONE, 0.0)
                 terms = self._multiple(node.args[0], args[0]) if exponent % 1 else args[0]
@@ -204,6 +219,10 @@ class _Translator:
                 return columns.univariate(EXP, exponents) if exponents else constant(1.0)
             case ex.Call(function=function) if function is LOG:
                 return columns.log(self._multiple(node.args[0], args[0]))
+            case ex.Call(function=function) if function is XLOGX:
+                return columns.xlogx(args[0])
+            case ex.Call(function=Perspective() as function):
+                return columns.perspective(function, *args)
             case ex.Call(function=Univariate() as function):
                 return column_of_call(columns, function, args[0])
             case ex.Call(function=Extremum() as function) if function.arity is None:

@@ -12,7 +12,7 @@ import numpy as np
 
 from signofrac.engines.milp import Milp
 from signofrac.engines.rows import Rows
-from signofrac.reformulate.lifting.graph import PRODUCT, QUOTIENT
+from signofrac.reformulate.lifting.graph import PERSPECTIVE, PRODUCT, QUOTIENT
 from signofrac.relax.linear import Relaxation
 from signofrac.tighten.fbbt import Box
 
@@ -53,7 +53,8 @@ class Pieces:
         for operation in np.flatnonzero(estimators.enveloped).tolist():
             violation = estimators.violation(operation, relaxation.x, estimators.enveloped[operation])
             if violation > _NEGLIGIBLE * relaxation.unit(operation):
-                j = graph.arg[graph.arg_start[operation] + (graph.kind[operation] in (PRODUCT, QUOTIENT))]
+                has_two = graph.kind[operation] in (PRODUCT, QUOTIENT, PERSPECTIVE)
+                j = graph.arg[graph.arg_start[operation] + has_two]
                 count += operation not in self.operations_of[j]
                 self.operations_of[j].add(operation)
                 at, near = relaxation.x[j], _NEGLIGIBLE * (box.upper[j] - box.lower[j])

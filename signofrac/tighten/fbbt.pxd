@@ -1,7 +1,7 @@
 cimport cython
 from libc.math cimport fabs as abs
 from signofrac.native.floats cimport EPS, INF, SMALLEST, TINY, Doubles, Ints, above, below, middle, over, times
-from signofrac.reformulate.lifting.graph cimport EXP, LOG, LOGSUM, MAX, POWER, PRODUCT, QUOTIENT, UNIVARIATE, Graph
+from signofrac.reformulate.lifting.graph cimport EXP, LOG, LOGSUM, MAX, PERSPECTIVE, POWER, PRODUCT, QUOTIENT, UNIVARIATE, Graph
 from signofrac.tighten cimport intervals
 
 cdef double HUGE, RUNAWAY, LARGE_TERM, NEARLY, CANCELLED, CLEAR_OF_ROUNDING, OF_WIDTH, OF_END, NOISE

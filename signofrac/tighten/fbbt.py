@@ -26,6 +26,7 @@ if not cython.compiled:
         LOG,
         LOGSUM,
         MAX,
+        PERSPECTIVE,
         POWER,
         PRODUCT,
         QUOTIENT,
@@ -350,6 +351,11 @@ class Box:
             self._log_sum(z, graph.arg[first + 1], graph.arg[first + 2])
         elif kind >= UNIVARIATE and self.is_step[z]:
             self._step(graph.function_of(kind), z, x)
+        elif kind == PERSPECTIVE:
+            y = graph.arg[first + 1]
+            ranges = (self.lower[x], self.upper[x]), (self.lower[y], self.upper[y])
+            lower, upper = graph.perspective_of(operation).image(*ranges)
+            self.narrow(z, lower, upper)
         elif kind >= UNIVARIATE:
             self._univariate(graph.function_of(kind), z, x)
 

@@ -47,7 +47,7 @@ class Simplicial(Method[Simplex]):
 
     def __init__(self, incumbent: Incumbent, monitor: Monitor, starts: Sequence[Start]) -> None:
         self.incumbent = incumbent
-        program = translate(incumbent.problem)
+        program = translate(incumbent.problem, as_written=True)
         require_continuous("simplicial", program)
         sums = [program.cost, *(row.terms for row in program.rows)]
         denominators = dict.fromkeys(g for terms in sums for g in as_ratios(terms) if g)

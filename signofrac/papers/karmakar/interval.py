@@ -62,7 +62,7 @@ class Interval(Method[Boxes]):
         self.order = order_named(options.interval_order)
         self.keeps_one = options.keep_boxes == "one"
         self.sections = options.sections or (10 if self.keeps_one else 2)
-        self.program = program = translate(incumbent.problem)
+        self.program = program = translate(incumbent.problem, as_written=True)
         self.trials = Trials(program, incumbent, monitor, starts)
         self.discrete = np.array([program.is_discrete(j) for j in range(program.variables)], dtype=bool)
         self.domain = self._first_box()

@@ -50,7 +50,7 @@ class LinearRatios(Method[Rectangle]):
 
     def __init__(self, incumbent: Incumbent, monitor: Monitor, starts: Sequence[Start]) -> None:
         self.incumbent = incumbent
-        program = translate(incumbent.problem)
+        program = translate(incumbent.problem, as_written=True)
         require_continuous(self.name, program)
         polynomials = Polynomials(program)
         self._read(polynomials)

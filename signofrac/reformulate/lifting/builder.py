@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
-from signofrac.functions.univariate import Univariate
-from signofrac.reformulate.lifting.graph import OVER, UNDER, UNIVARIATE
+from signofrac.functions.base import Primitive
+from signofrac.reformulate.lifting.graph import OVER, PERSPECTIVE, UNDER, UNIVARIATE
 from signofrac.reformulate.program import Program
 
 BOTH = UNDER | OVER
@@ -47,8 +48,8 @@ class Builder:
         self.log_of, self.antilog = [-1] * program.size, [-1] * program.size
         self.rows: list[LinearRow] = []
         self.operations: list[Operation] = []
-        self.kinds: dict[Univariate, int] = {}
-        self.functions: dict[int, Univariate] = {}
+        self.kinds: dict[Primitive, int] = {}
+        self.functions: dict[int, Any] = {}
         self.order: list[int] = []
         self.inlinable: dict[int, int] = {}
         self.cost, self.objective, self.objective_sign = -1, -1, 1.0
@@ -93,10 +94,13 @@ class Builder:
         self.operations.append(Operation(kind, result, args, exponents or (1.0,) * len(args), sides, couples))
         return result
 
-    def curve(self, function: Univariate, result: int, argument: int) -> int:
+    def call(self, function: Primitive, result: int, args: tuple[int, ...]) -> int:
+        """Of a univariate function or a perspective."""
         kind = self.kinds.setdefault(function, UNIVARIATE + len(self.kinds))
         self.functions[kind] = function
-        return self.operation(kind, result, (argument,))
+        if len(args) == 1:
+            return self.operation(kind, result, args)
+        return self.operation(PERSPECTIVE, result, args, (kind, kind))
 
     def pair(self, column: int, logarithm: int) -> None:
         self.log_of[column], self.antilog[logarithm] = logarithm, column

@@ -2,7 +2,7 @@ cimport cython
 from libc.math cimport fabs as abs
 from signofrac.native.floats cimport EPS, GREATEST, INF, Doubles, Ints, ceil, exp, floor, log
 
-cdef int PRODUCT, QUOTIENT, POWER, EXP, LOG, MAX, LOGSUM, MONOMIAL, NORM, UNIVARIATE
+cdef int PRODUCT, QUOTIENT, POWER, EXP, LOG, MAX, LOGSUM, MONOMIAL, NORM, PERSPECTIVE, UNIVARIATE
 cdef int UNDER, OVER
 cdef double LARGEST_LOG, LOG_ROUNDING
 
@@ -19,6 +19,7 @@ cdef class Graph:
     cdef list _functions
 
     cpdef object function_of(self, int kind)
+    cpdef object perspective_of(self, int operation)
     cpdef double least_cost(self, double bound) noexcept
     cpdef double objective_at(self, double cost) noexcept
     cdef double sum_of(self, int row, Doubles x) noexcept

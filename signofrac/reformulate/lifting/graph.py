@@ -18,7 +18,8 @@ MAX = 5  # z = max(a, b), with the arguments (b - a, a, b)
 LOGSUM = 6  # z = log(exp(a) + exp(b)), with the arguments (b - a, a, b)
 MONOMIAL = 7  # z = x1^p1 * x2^p2 * ..., convex or concave
 NORM = 8  # z = sqrt(p1 * x1^2 + p2 * x2^2 + ...)
-UNIVARIATE = 9  # z = f(x) for any other function f; its kind is this plus its place in `Graph.functions`
+PERSPECTIVE = 9  # z = b * f(a / b), where p is the kind that names this function of a and b
+UNIVARIATE = 10  # z = f(x) for any other function f; its kind is this plus its place in `Graph.functions`
 
 # The sides of an operation, as bits.
 UNDER = 1  # z >= f(arguments)
@@ -29,7 +30,8 @@ LOG_ROUNDING = 5e-13  # of the difference of two logarithms of floats
 
 # Compiled, the names above exist at C level only.
 globals().update(PRODUCT=PRODUCT, QUOTIENT=QUOTIENT, POWER=POWER, EXP=EXP, LOG=LOG, MAX=MAX)
-globals().update(LOGSUM=LOGSUM, MONOMIAL=MONOMIAL, NORM=NORM, UNIVARIATE=UNIVARIATE, UNDER=UNDER, OVER=OVER)
+globals().update(LOGSUM=LOGSUM, MONOMIAL=MONOMIAL, NORM=NORM, PERSPECTIVE=PERSPECTIVE, UNIVARIATE=UNIVARIATE)
+globals().update(UNDER=UNDER, OVER=OVER)
 
 
 class Graph:
@@ -91,6 +93,9 @@ class Graph:
 
     def function_of(self, kind: cython.int) -> Any:
         return self._functions[kind - UNIVARIATE]
+
+    def perspective_of(self, operation: cython.int) -> Any:
+        return self.function_of(cython.cast(cython.int, self.exponent[self.arg_start[operation]]))
 
     def least_cost(self, bound: float) -> float:
         """The bound on the cost that follows from one on `objective_sign * objective`."""

@@ -57,7 +57,7 @@ class _Lifter:
             built.operation(EXP, column, definition.args)
             built.log_of[column] = definition.args[0]
         elif definition.name != "log":
-            built.curve(definition.univariate, column, *definition.args)
+            built.call(definition.function, column, definition.args)
         elif self.forms.logs:
             built.define(column, {self.logs.log_of(definition.args[0]): 1.0}, 0.0)
         else:

@@ -16,6 +16,7 @@ from signofrac.reformulate.lifting.graph import (
     MONOMIAL,
     NORM,
     OVER,
+    PERSPECTIVE,
     POWER,
     PRODUCT,
     QUOTIENT,
@@ -83,6 +84,8 @@ def _slopes(built: Builder, operation: Operation) -> list[float | None]:
         return [p if p > 0 else p * abs(signs[0])]
     if operation.kind in (MAX, LOGSUM):
         return [None, 1, 1]
+    if operation.kind == PERSPECTIVE:
+        return list(built.functions[int(p)].trends)
     if function := built.functions.get(operation.kind):
         return [function.trend(built.lower[x], built.upper[x]) for x in operation.args]
     return list(signs if operation.kind == NORM else operation.exponents)

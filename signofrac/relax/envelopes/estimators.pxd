@@ -1,8 +1,8 @@
 cimport cython
 from libc.math cimport fabs as abs
 from signofrac.native.floats cimport INF, Doubles, Ints, is_finite, middle, power
-from signofrac.reformulate.lifting.graph cimport LOGSUM, MAX, MONOMIAL, NORM, OVER, PRODUCT, QUOTIENT, UNDER, Graph
-from signofrac.relax.envelopes cimport convex, curves, mccormick
+from signofrac.reformulate.lifting.graph cimport LOGSUM, MAX, MONOMIAL, NORM, OVER, PERSPECTIVE, PRODUCT, QUOTIENT, UNDER, Graph
+from signofrac.relax.envelopes cimport convex, curves, mccormick, perspectives
 from signofrac.engines.rows cimport Rows
 from signofrac.tighten.fbbt cimport Box
 

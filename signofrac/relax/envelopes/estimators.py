@@ -12,11 +12,12 @@ if not cython.compiled:
         MONOMIAL,
         NORM,
         OVER,
+        PERSPECTIVE,
         PRODUCT,
         QUOTIENT,
         UNDER,
     )
-    from signofrac.relax.envelopes import convex, curves, mccormick
+    from signofrac.relax.envelopes import convex, curves, mccormick, perspectives
     from signofrac.tighten.fbbt import Box
 
 UNDEFINED = 1e30  # the violation of an operation that has no finite value
@@ -36,7 +37,10 @@ class Estimators:
             for side in range(UNDER, OVER + 1):
                 if kind in (MONOMIAL, NORM) or not graph.sides[operation] & side:
                     continue
-                if kind in (PRODUCT, QUOTIENT) or not curves.is_convex(box, operation, _sign(side)):
+                if kind == PERSPECTIVE:
+                    if graph.perspective_of(operation).sign != _sign(side):
+                        self.enveloped[operation] |= side
+                elif kind in (PRODUCT, QUOTIENT) or not curves.is_convex(box, operation, _sign(side)):
                     self.enveloped[operation] |= side
 
     def add_envelopes(self) -> None:
@@ -48,6 +52,8 @@ class Estimators:
             if self.enveloped[operation] & side:
                 if self.graph.kind[operation] in (PRODUCT, QUOTIENT):
                     mccormick.add_planes(rows, box, operation, _sign(side))
+                elif self.graph.kind[operation] == PERSPECTIVE:
+                    perspectives.add_roof(rows, box, operation, _sign(side))
                 else:
                     curves.add_secant(rows, box, operation, _sign(side))
 
@@ -61,8 +67,8 @@ class Estimators:
             centre = self.point[x]
             for side in range(UNDER, OVER + 1):
                 if graph.sides[operation] & side & ~self.enveloped[operation]:
-                    if graph.kind[operation] in (MONOMIAL, NORM):
-                        convex.add_tangent(self.rows, box, operation, _sign(side), self.point, -INF)
+                    if graph.kind[operation] in (MONOMIAL, NORM, PERSPECTIVE):
+                        self._add_tangent(operation, _sign(side), self.point, -INF)
                         continue
                     left, right = middle(box.lower[x], centre), middle(centre, box.upper[x])
                     if graph.kind[operation] in (MAX, LOGSUM):
@@ -93,6 +99,8 @@ class Estimators:
             if kind in (PRODUCT, QUOTIENT):
                 b = x[graph.arg[first + 1]]
                 x[z] = a * (b if kind == PRODUCT else power(b, -1.0))
+            elif kind == PERSPECTIVE:
+                x[z] = graph.perspective_of(operation).at(a, x[graph.arg[first + 1]])
             elif kind not in (MONOMIAL, NORM):
                 x[z] = curves.value_of(graph, operation, a)
                 x[z] += x[graph.arg[first + 1]] if kind in (MAX, LOGSUM) else 0.0
@@ -118,6 +126,8 @@ class Estimators:
                 return abs(shortfall)
         elif kind in (MONOMIAL, NORM):
             shortfall = convex.value(graph, operation, x) - x[graph.result[operation]]
+        elif kind == PERSPECTIVE:
+            shortfall = perspectives.value(box, operation, x) - x[graph.result[operation]]
         else:
             column = graph.arg[first]
             at = min(max(x[column], box.lower[column]), box.upper[column])
@@ -130,6 +140,8 @@ class Estimators:
         graph = self.graph
         if graph.kind[operation] in (MONOMIAL, NORM):
             return convex.add_tangent(self.rows, self.box, operation, sign, x, least)
+        if graph.kind[operation] == PERSPECTIVE:
+            return perspectives.add_tangent(self.rows, self.box, operation, sign, x, least)
         at = x[graph.arg[graph.arg_start[operation]]]
         return curves.add_tangent(self.rows, self.box, operation, sign, at, self._height(operation, x), least)
 

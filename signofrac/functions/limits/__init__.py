@@ -1,0 +1,1 @@
+"""Quotients whose parts vanish together, as functions that take their limit there."""
