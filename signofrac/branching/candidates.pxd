@@ -7,7 +7,7 @@ from signofrac.branching.pseudo_costs cimport PseudoCosts
 from signofrac.branching.scores cimport Scores
 from signofrac.tighten.fbbt cimport Box
 
-cdef double INTEGRALITY, NARROWEST, NARROWEST_AT_ZERO, FARTHEST, LARGEST_INTEGER
+cdef double MANY_VALUES, OF_GAP, INTEGRALITY, NARROWEST, NARROWEST_AT_ZERO, FARTHEST, LARGEST_INTEGER
 cdef double LEAST_SCORE, LEAST_GAIN, ENVELOPE_GAIN
 
 @cython.final
@@ -33,3 +33,4 @@ cdef class Candidates:
     cdef bint _is_discrete(self, int column) noexcept
     cdef bint _is_off_step(self, int column) noexcept
     cdef double _fraction(self, int column) noexcept
+    cdef bint _is_wide(self, int column) noexcept

@@ -18,6 +18,8 @@ NARROWEST, NARROWEST_AT_ZERO = (
 )  # a range is not split below this share of its ends, or the root's
 FARTHEST = 1e15  # an infinite range that starts past this is not split
 LARGEST_INTEGER = 1e12  # past this, the halves of an integer's range share their end, as continuous ones do
+# An integer with more values left is split as if continuous, while a score is this share of the gap.
+MANY_VALUES, OF_GAP = 16.0, 0.05
 LEAST_SCORE = 0.01  # of a candidate, as a share of the highest
 LEAST_GAIN = 1e-3  # of one half, as a share of the other's
 ENVELOPE_GAIN = 0.4  # of its score, which the split at a fractional value gains by narrower envelopes
@@ -75,7 +77,7 @@ class Candidates:
         """The best first. Convex sides are scored only as a last resort, when their tangents have failed."""
         for all_sides in (False, True) if self.relaxation.is_solved else ():
             self.scores.assign(gap, all_sides)
-            if splits := self._rated_splits():
+            if splits := self._rated_splits(gap):
                 return [entry[2] for entry in sorted(splits)]
         return []
 
@@ -114,13 +116,15 @@ class Candidates:
             at = power(lower, 0.5) * power(upper, 0.5)
         return at + 0.5 * (min(max(value, lower), lower + 2 * (at - lower), upper) - at)
 
-    def _rated_splits(self) -> list[Any]:
+    def _rated_splits(self, gap: float) -> list[Any]:
         scores, found, highest = self.scores.of_column, [], 0.0
         for j in range(self.graph.size):
             highest = max(highest, scores[j])
         for j in range(self.graph.size):
             split: Split | None = None
             fraction = self._fraction(j) if self._is_discrete(j) else 0.0
+            if fraction > 0 and self._is_wide(j) and highest > OF_GAP * gap:
+                fraction = 0.0
             if fraction > 0:
                 split = self._fractional_split(j, fraction)
             elif scores[j] > LEAST_SCORE * highest:
@@ -149,6 +153,9 @@ class Candidates:
             return self.graph.is_discrete(column)
         is_step: bool = self.box.is_step[column] != 0 and self.graph.relaxed[column] != 0
         return is_step or self.relaxation.switches.fixed_unit[column] > 0
+
+    def _is_wide(self, column: cython.int) -> bool:
+        return self.graph.integer[column] and self.box.upper[column] - self.box.lower[column] > MANY_VALUES
 
     def _fraction(self, column: cython.int) -> float:
         """How far the solution is from the allowed value under it to the next, or 0 if it is on one."""

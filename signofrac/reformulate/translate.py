@@ -37,6 +37,7 @@ from signofrac.reformulate.signomial import (
     scaled,
     single,
 )
+from signofrac.reformulate.telescoping import telescoped
 
 _ROUNDING = 1e-12  # of its terms: a constant body that is violated by less is left to the check of each point
 _CANCELLING = 1e-6  # of its terms: a smaller constant may have lost digits that matter
@@ -194,7 +195,9 @@ class _Translator:
         match node:
             case ex.Sum():
                 total = columns.sum(node.coefficients, args, node.constant)
-                return cancelled_sum(columns, total) if columns.rewrites and node.size > 1 else total
+                if not columns.rewrites or node.size == 1:
+                    return total
+                return cancelled_sum(columns, telescoped(self.program, total))
             case ex.Product():
                 return (columns.rewrites and cancelled_product(columns, args[0], args[1])) or columns.product(
                     *args

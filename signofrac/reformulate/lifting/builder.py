@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -33,6 +34,8 @@ class Operation:
     """The sides that the LP may take, and after `select_sides` those that it does."""
     couples: bool
     """Whether it ties a column to its log variable, where the LP could use either without the other."""
+    followers: Sequence[Operation | LinearRow] = ()
+    """Another statement of the same, which the LP takes if it takes this one."""
 
 
 class Builder:

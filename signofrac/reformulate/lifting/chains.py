@@ -6,9 +6,10 @@ import math
 
 from signofrac.reformulate.convexity import classify
 from signofrac.reformulate.lifting.builder import Builder
-from signofrac.reformulate.lifting.graph import MONOMIAL, NORM, OVER, POWER, PRODUCT, QUOTIENT, UNDER
-from signofrac.reformulate.program import Function, Program
-from signofrac.reformulate.signomial import Monomial, is_linear, raised
+from signofrac.reformulate.lifting.graph import MONOMIAL, OVER, POWER, PRODUCT, QUOTIENT, UNDER
+from signofrac.reformulate.lifting.norms import add_norm, squares_under_root
+from signofrac.reformulate.program import Program
+from signofrac.reformulate.signomial import Monomial, is_linear, raised, single
 
 _LONGEST_CHAIN = 8  # factors; a longer product is split in halves
 
@@ -31,10 +32,7 @@ class Chains:
         """Where the term as a whole is convex or concave, tangent planes replace the chain on that side."""
         result = self.column(monomial)
         columns, exponents = zip(*monomial, strict=True)
-        if len(monomial) == 1:
-            if exponents[0] == 0.5:
-                self._add_norm(result, columns[0])
-        elif all(self.program.lower[column] >= 0 for column in columns):
+        if len(monomial) > 1 and all(self.program.lower[column] >= 0 for column in columns):
             for sign, side in ((1, UNDER), (-1, OVER)):
                 if classify(sign, exponents).is_convex:
                     self.built.operation(MONOMIAL, result, columns, exponents, sides=side)
@@ -62,30 +60,32 @@ class Chains:
                     exponent = monomial[0][1] / root[0][1]
                     self.built.operation(POWER, self.columns[monomial], (self.column(root),), (exponent,))
 
-    def _add_norm(self, result: int, radicand: int) -> None:
-        """The root of a positive sum of squares is convex."""
-        terms = self.program.definitions.get(radicand)
-        if terms is None or isinstance(terms, Function):
-            return
-        if all(c > 0 and (not m or (len(m) == 1 and m[0][1] == 2)) for m, c in terms.items()):
-            args = tuple(m[0][0] if m else self._one() for m in terms)
-            self.built.operation(NORM, result, args, tuple(terms.values()), sides=UNDER)
-
-    def _one(self) -> int:
-        column = self.built.column(1.0)
-        self.built.upper[column] = 1.0
-        return column
-
     def _chain(self, monomial: Monomial) -> None:
         top = tuple(pair for pair in monomial if pair[1] > 0)
         bottom = tuple(pair for pair in monomial if pair[1] < 0)
         if len(monomial) == 1:
-            self._operation(monomial, POWER, (monomial[0][0],), (monomial[0][1],))
+            self._power(monomial, *monomial[0])
         elif top and bottom:
             self._operation(monomial, QUOTIENT, (self.column(top), self.column(raised(bottom, -1))))
         else:
             cut = len(monomial) - 1 if len(monomial) <= _LONGEST_CHAIN else len(monomial) // 2
             self._operation(monomial, PRODUCT, (self.column(monomial[:cut]), self.column(monomial[cut:])))
+
+    def _power(self, monomial: Monomial, base: int, exponent: float) -> None:
+        """An odd power of a norm is taken of the norm, not of its square."""
+        if exponent % 1 == 0.5 and (squares := squares_under_root(self.program, base)):
+            if exponent == 0.5:
+                self._operation(monomial, POWER, (base,), (exponent,))
+                add_norm(self.built, self.columns[monomial], squares, self._convex_column)
+            else:
+                self._operation(monomial, POWER, (self.column(single(base, 0.5)),), (2 * exponent,))
+        else:
+            self._operation(monomial, POWER, (base,), (exponent,))
+
+    def _convex_column(self, monomial: Monomial) -> int:
+        if monomial not in self.columns:
+            self.add_convex_side(monomial)
+        return self.column(monomial)
 
     def _operation(
         self, monomial: Monomial, kind: int, args: tuple[int, ...], exponents: tuple[float, ...] = ()

@@ -10,6 +10,7 @@ from signofrac.reformulate.lifting.builder import Builder
 from signofrac.reformulate.lifting.chains import Chains
 from signofrac.reformulate.lifting.graph import EXP, LOG, MAX, OVER, UNDER, Graph
 from signofrac.reformulate.lifting.log_variables import CONCAVE_TERMS, LogSpace
+from signofrac.reformulate.lifting.norms import squares_under_root
 from signofrac.reformulate.lifting.sides import select_sides
 from signofrac.reformulate.program import Function, Program, Row
 from signofrac.reformulate.signomial import ONE, Monomial, Signomial, add_to, constant, is_linear, scaled
@@ -83,7 +84,7 @@ class _Lifter:
         built.cost = built.objective = built.define(built.column(integer=is_whole), terms, cost.get(ONE, 0.0))
         if len(terms) == 1 and self.forms.logs and not self.forms.chains:
             ((monomial, coefficient),) = (term for term in cost.items() if term[0])
-            if self.program.has_logarithm(monomial):
+            if self._suits_logs(monomial):
                 built.objective = self.logs.column(self.logs.of_term(monomial))
                 built.objective_sign = math.copysign(1.0, coefficient)
                 built.objective_factor, built.objective_offset = coefficient, cost.get(ONE, 0.0)
@@ -93,7 +94,7 @@ class _Lifter:
         terms = add_to(scaled(terms, sign), constant(-sign * side))
         small = {monomial: c for monomial, c in terms.items() if c > 0}
         large = {monomial: -c for monomial, c in terms.items() if c < 0}
-        has_logarithms = small and large and all(map(self.program.has_logarithm, terms))
+        has_logarithms = small and large and all(map(self._suits_logs, terms))
         if not has_logarithms or len(large) > CONCAVE_TERMS:
             return False
         if len(small) > 1 and list(large) == [ONE]:  # the row of monomials is convex in log space already
@@ -108,8 +109,15 @@ class _Lifter:
         columns = self.columns
         return {columns[m] if m in columns else self._column(m): c for m, c in paced(terms.items()) if m}
 
+    def _suits_logs(self, monomial: Monomial) -> bool:
+        """Not with a norm that is convex as it stands, and would not be in log variables."""
+        program = self.program
+        return program.has_logarithm(monomial) and not any(
+            a % 1 == 0.5 and not self.logs.has_tree(j) and squares_under_root(program, j) for j, a in monomial
+        )
+
     def _column(self, monomial: Monomial) -> int:
-        has_logs = self.forms.logs and self.program.has_logarithm(monomial)
+        has_logs = self.forms.logs and self._suits_logs(monomial)
         if is_linear(monomial):
             column = monomial[0][0]
         elif has_logs and not self.forms.chains:

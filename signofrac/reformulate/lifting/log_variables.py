@@ -72,7 +72,7 @@ class LogSpace:
 
     def _add_log(self, column: int) -> None:
         built, terms = self.built, self.program.definitions.get(column)
-        if terms is None or isinstance(terms, Function) or not self._has_tree(terms):
+        if not (isinstance(terms, dict) and self.has_tree(column)):
             logarithm = built.operation(LOG, built.column(), (column,), couples=terms is None)
         elif len(terms) <= CONCAVE_TERMS:
             logarithm = self._own_column(self.of_sum(terms))
@@ -82,8 +82,13 @@ class LogSpace:
             built.operation(LOG, logarithm, (column,), sides=BOTH if self.beside_chains else OVER)
         built.pair(column, logarithm)
 
-    def _has_tree(self, terms: Signomial) -> bool:
-        if not terms or (self.beside_chains and len(terms) > _TREE_BESIDE_CHAINS):
+    def has_tree(self, column: int) -> bool:
+        terms = self.program.definitions.get(column)
+        if (
+            not terms
+            or isinstance(terms, Function)
+            or (self.beside_chains and len(terms) > _TREE_BESIDE_CHAINS)
+        ):
             return False
         return all(c > 0 and self.program.has_logarithm(monomial) for monomial, c in terms.items())
 

@@ -44,6 +44,9 @@ def select_sides(built: Builder) -> None:
     for operation in paced(built.operations):
         if operation.couples:  # y <= log x matters only if y is pushed up and x down, and the reverse
             operation.sides = needs[operation.result] & _FLIPPED[needs[operation.args[0]]]
+    for operation in built.operations:
+        for follower in operation.followers:
+            follower.sides = operation.sides
     _select_columns(built)
     built.log_leads = [
         log_of >= 0 and built.relaxed[log_of] and needs[log_of] != 0 and needs[column] != BOTH

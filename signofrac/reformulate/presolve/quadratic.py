@@ -13,7 +13,17 @@ import numpy as np
 
 from signofrac.reformulate.components import components
 from signofrac.reformulate.program import Program
-from signofrac.reformulate.signomial import Monomial, Signomial, add_to, is_linear, single
+from signofrac.reformulate.signomial import (
+    ONE,
+    Monomial,
+    Signomial,
+    add_to,
+    columns_of,
+    is_linear,
+    raised,
+    single,
+    times,
+)
 
 _ROUNDING = 2e-15  # of the diagonal, per variable: what elimination leaves of a singular matrix
 _LEAST_PIVOT = 1e-9  # of its entry in the diagonal
@@ -48,6 +58,20 @@ def _completed(program: Program, terms: Signomial, sign: float) -> Signomial:
                 form = {single(j): a for j, a in zip(columns, vector, strict=True) if a}
                 add_to(terms, {single(_column(program, form), 2.0): sign * weight})
     return terms
+
+
+def as_squares(terms: Signomial) -> list[tuple[float, Signomial]] | None:
+    """Weights and affine forms whose squares add up to a quadratic, if it is never negative."""
+    if not all(sum(a for _, a in m) <= 2 and all(a in (1, 2) for _, a in m) for m in terms):
+        return None
+    # A constant is the square of a column that is 1, and a linear term its product with another.
+    forms = [*map(single, sorted(columns_of(terms))), *[ONE] * any(map(is_linear, terms))]
+    diagonal = [terms.get(raised(form, 2), 0.0) for form in forms]
+    if len(forms) > _MOST_VARIABLES or min(diagonal) <= 0:
+        return None
+    matrix = np.array([[terms.get(times(a, b), 0.0) for a in forms] for b in forms])
+    squares = _squares((matrix + np.diag(diagonal)) / 2) or []
+    return [(w, {m: a for m, a in zip(forms, vector, strict=True) if a}) for w, vector in squares] or None
 
 
 def _suits_log_space(program: Program, terms: Signomial, sign: float) -> bool:
