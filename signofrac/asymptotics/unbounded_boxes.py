@@ -23,6 +23,7 @@ _MOST_FAILURES, _RETRY_INTERVAL = 20, 8  # of the asymptotic bound in a row; the
 _MOST_POLES = 50  # denominators that get OBBT
 _MOST_SPLITS = 1500  # of boxes without a bound or a fractional variable, before such boxes are set aside
 _DEEPEST, _DEPTH_PER_VARIABLE = 150, 10  # levels, at which a range that is still infinite is given up
+_LATE_DEPTH = 10  # and two for each variable: the same for all such boxes, once no proof can follow
 
 
 class UnboundedBoxes:
@@ -36,7 +37,7 @@ class UnboundedBoxes:
         )
         self._root_ends = self.box.ends.copy()
         self._missing_bounds, self._next_proof = 0, _FIRST_PROOF
-        self._failures, self._splits = 0, 0
+        self._failures, self._splits, self._late_splits = 0, 0, 0
 
     @cached_property
     def growth(self) -> Growth:
@@ -87,6 +88,15 @@ class UnboundedBoxes:
                 return True
         is_deep = node.depth > _DEEPEST + _DEPTH_PER_VARIABLE * self.program.variables
         return is_deep and node.region.column >= 0 and self._is_infinite(node.region.column)
+
+    def is_left_out(self, node: Node[Region]) -> bool:
+        """Once no proof can follow, a box at a pole or at infinity is split only to free its sound part."""
+        box, relaxed = self.box, self.box.graph.relaxed
+        has_pole = any(relaxed[j] and box.lower[j] <= 0 <= box.upper[j] for j in self.program.nonzero)
+        if node.bound > -math.inf and not has_pole and math.isfinite(box.ends[:, : self.program.variables].sum()):
+            return False
+        self._late_splits += 1
+        return node.depth > _LATE_DEPTH + 2 * self.program.variables or self._late_splits > _MOST_SPLITS
 
     def obstacle(self, node: Node[Region]) -> str:
         """Why the box in hand cannot be closed, in the user's variables."""

@@ -34,6 +34,8 @@ def relaxation_for(box: Box, incumbent: Incumbent, monitor: Monitor) -> LpRelaxa
 
 
 class Bounder(Method[Region]):
+    nodes_for_points = 30_000
+
     def __init__(
         self, program: Program, box: Box, incumbent: Incumbent, monitor: Monitor, starts: Sequence[Start]
     ) -> None:
@@ -78,6 +80,8 @@ class Bounder(Method[Region]):
         relaxation = self.relaxation
         try:
             if self.unbounded.is_futile_to_split(node, relaxation.has_fractional()):
+                raise Unresolved
+            if not self.seeks_proof and self.unbounded.is_left_out(node):
                 raise Unresolved
             gap, warm_start = relaxation.gap_to_cutoff, relaxation.save()
             return self.brancher.branches(node.depth, relaxation.objective, gap, warm_start, self._estimate)

@@ -14,8 +14,7 @@ from signofrac.search.outcome import Outcome
 from signofrac.search.trace import TreeRecord
 
 _MOST_BYTES = 250e6  # of open nodes
-_MOST_UNRESOLVED = 200  # regions; past that, more search proves nothing either
-_NODES_FOR_POINTS = 1000  # and as many again as so far, once no proof can follow
+_MOST_UNRESOLVED = 200  # regions; past that, no proof will follow
 
 
 class Unresolved(Exception):
@@ -30,6 +29,10 @@ class Method(ABC, Generic[Region]):
     """In a trace."""
     node_bytes = 1000
     """About what an open node takes."""
+    nodes_for_points = 1000
+    """Once no proof can follow, the search goes on for so many nodes, and as many again as so far."""
+    seeks_proof = True
+    """Without it, `split` should give up early on regions like those that it could not resolve."""
 
     @abstractmethod
     def root(self) -> Region:
@@ -87,8 +90,11 @@ class Tree(Generic[Region]):
     def set_aside(self, bound: float, reason: str) -> None:
         """Give up a region. Its bound stays in the result."""
         self.unresolved.append((bound, reason))
-        if bound == -math.inf:  # no proof can follow, so the search goes on a while for better points alone
-            self.last_node = min(self.last_node, 2 * self.created + _NODES_FOR_POINTS)
+        if len(self.unresolved) > _MOST_UNRESOLVED:
+            self.unresolved = sorted(entry for entry in self.unresolved if entry[0] < self.incumbent.cutoff)
+        if bound == -math.inf or len(self.unresolved) > _MOST_UNRESOLVED:
+            self.method.seeks_proof, self.unresolved = False, [min(self.unresolved)]
+            self.last_node = min(self.last_node, 2 * self.created + self.method.nodes_for_points)
 
     def _visit(self, node: Node[Region]) -> None:
         branches: Sequence[Branch[Region]] = ()
@@ -126,11 +132,7 @@ class Tree(Generic[Region]):
 
     def _is_settled(self) -> bool:
         """Whether further search is of no use."""
-        cutoff = self.incumbent.cutoff
-        if len(self.unresolved) > _MOST_UNRESOLVED:
-            self.unresolved = [entry for entry in self.unresolved if entry[0] < cutoff]
-        is_futile = len(self.unresolved) > _MOST_UNRESOLVED or self.created > self.last_node
-        return is_futile or self.method.floor >= cutoff
+        return self.created > self.last_node or self.method.floor >= self.incumbent.cutoff
 
     def _report(self) -> None:
         if self.monitor.options.progress is not None:

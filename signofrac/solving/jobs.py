@@ -9,6 +9,7 @@ from typing import TypeVar
 
 from signofrac.asymptotics.unboundedness import noting_limits
 from signofrac.methods import dispatch
+from signofrac.methods.domain_advice import noting_lost_zeros
 from signofrac.methods.outcome_to_result import result_of
 from signofrac.methods.rounded_equalities import forgiving_rounding
 from signofrac.modeling.model import Model
@@ -47,7 +48,8 @@ def solve_within(model: Model, monitor: Monitor) -> Result:
     problem = Problem.of(model)
     outcome = dispatch.solve(problem, monitor, best_of(monitor.options.start, problem))
     outcome = forgiving_rounding(problem, outcome, monitor)
-    return result_of(model, problem, noting_limits(problem, outcome, monitor), monitor)
+    outcome = noting_lost_zeros(problem, noting_limits(problem, outcome, monitor))
+    return result_of(model, problem, outcome, monitor)
 
 
 def pareto(model: Model, options: Options, points: int | None, width: float | None) -> Front:

@@ -5,12 +5,12 @@ D stays in the program as a column that is not zero, and the check of a point st
 
 from __future__ import annotations
 
-from itertools import combinations, islice
+from itertools import chain, combinations, islice
 
 from signofrac.reformulate.columns import Columns
 from signofrac.reformulate.program import Function, Program
 from signofrac.reformulate.removable.differences import Differences
-from signofrac.reformulate.removable.holes import Hole, holes_of
+from signofrac.reformulate.removable.holes import Hole, holes_of, zeros_of
 from signofrac.reformulate.signomial import (
     Signomial,
     add_to,
@@ -21,7 +21,7 @@ from signofrac.reformulate.signomial import (
     single,
 )
 
-_MOST_TERMS, _MOST_HOLES, _MOST_POLES = 12, 16, 4
+_MOST_TERMS, _MOST_HOLES, _MOST_POLES = 12, 12, 4
 _MOST_CANCELLED = 3  # factors of one product
 
 
@@ -67,7 +67,8 @@ def _slopes(columns: Columns, top: Signomial, bottom: int) -> tuple[Signomial, S
         0 < len(top) <= _MOST_TERMS and _may_share(program, top, bottom) and _may_vanish(program, bottom)
     ):
         return None
-    for hole in islice(holes_of(program, Hole(bottom, {})), _MOST_HOLES):
+    guesses = holes_of(program, Hole(bottom, {})), zeros_of(program, top)
+    for hole in chain(*(islice(holes, _MOST_HOLES) for holes in guesses)):
         differences = Differences(columns, hole)
         of_top = differences.slope_if_zero(top)
         if of_top and (of_bottom := differences.slope_if_zero({single(bottom): 1.0})) and of_bottom():

@@ -42,11 +42,11 @@ def holes_of(program: Program, hole: Hole, depth: int = 0) -> Iterator[Hole]:
         if (argument := _inverse(program, definition, place)) is not None:
             yield from holes_of(program, Hole(definition.args[0], argument), depth + 1)
     elif definition and len(definition) <= _LONGEST:
-        yield from _zeros(program, add_to(dict(definition), _written_out(program, place), -1.0), depth + 1)
+        yield from zeros_of(program, add_to(dict(definition), _written_out(program, place), -1.0), depth + 1)
     yield hole
 
 
-def _zeros(program: Program, terms: Signomial, depth: int) -> Iterator[Hole]:
+def zeros_of(program: Program, terms: Signomial, depth: int = 0) -> Iterator[Hole]:
     for column in sorted(columns_of(terms), reverse=True):
         # 1 - r exp(1 - r) cannot be solved for r, but is zero where its exponential is one.
         if (exponent := program.argument_of(column, EXP)) is not None:
