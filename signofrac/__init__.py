@@ -7,7 +7,7 @@ from signofrac.modeling.conditions.building import implies, where
 from signofrac.modeling.constraint import Constraint, between
 from signofrac.modeling.errors import ModelError
 from signofrac.modeling.expression import Expression
-from signofrac.modeling.functions import hypot, interp, maximum, minimum, public_function
+from signofrac.modeling.functions import hypot, interp, log_mean, maximum, minimum, public_function
 from signofrac.modeling.model import Model
 from signofrac.modeling.variable import Parameter, Variable
 from signofrac.results.progress import Progress
@@ -33,6 +33,7 @@ sin = public_function("sin")
 sqrt = public_function("sqrt")
 tan = public_function("tan")
 tanh = public_function("tanh")
+xlogx = public_function("xlogx")
 
 __all__ = [
     "Constraint",
@@ -62,6 +63,7 @@ __all__ = [
     "log",
     "log1p",
     "log10",
+    "log_mean",
     "maximum",
     "minimum",
     "read",
@@ -71,4 +73,5 @@ __all__ = [
     "tanh",
     "to_latex",
     "where",
+    "xlogx",
 ]

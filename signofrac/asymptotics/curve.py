@@ -202,6 +202,8 @@ def _apply(node: ex.Expression, args: list[Series]) -> Series:
             for other in others:
                 best = other if (other - best).sign() == function.sign else best
             return best
+        case ex.Call() if node.varies:
+            raise Undecided
     return Series.of(rational(ex.number(node)))
 
 

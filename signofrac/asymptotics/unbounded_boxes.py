@@ -93,7 +93,11 @@ class UnboundedBoxes:
         """Once no proof can follow, a box at a pole or at infinity is split only to free its sound part."""
         box, relaxed = self.box, self.box.graph.relaxed
         has_pole = any(relaxed[j] and box.lower[j] <= 0 <= box.upper[j] for j in self.program.nonzero)
-        if node.bound > -math.inf and not has_pole and math.isfinite(box.ends[:, : self.program.variables].sum()):
+        if (
+            node.bound > -math.inf
+            and not has_pole
+            and math.isfinite(box.ends[:, : self.program.variables].sum())
+        ):
             return False
         self._late_splits += 1
         return node.depth > _LATE_DEPTH + 2 * self.program.variables or self._late_splits > _MOST_SPLITS

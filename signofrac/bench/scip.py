@@ -19,6 +19,7 @@ from pyscipopt.scip import buildGenExprObj
 
 from signofrac.engines.soplex import raise_unless_from_solver
 from signofrac.formats.translating import Build, Translator
+from signofrac.functions.perspectives.log_mean import LogMean
 from signofrac.functions.piecewise.extremum import Extremum
 from signofrac.functions.univariate import Univariate
 from signofrac.modeling import expression as nodes
@@ -172,7 +173,7 @@ class _ToScip(Translator):
         if isinstance(node, nodes.Sum):
             return partial(_sum, node.coefficients, node.constant), node.args
         match node:
-            case nodes.Call(function=Univariate() as function):
+            case nodes.Call(function=Univariate() | LogMean() as function):
                 return partial(_call, function), node.args
             case nodes.Call(function=Extremum() as function):
                 return abs if function.arity else partial(_fold, function.of_two), node.args

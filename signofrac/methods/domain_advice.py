@@ -17,7 +17,12 @@ _DEEPEST = 6  # levels of an expression in which its factors are looked for
 
 
 def noting_lost_zeros(problem: Problem, outcome: Outcome) -> Outcome:
-    """Names the variables whose bounds allow a zero that such a product rules out."""
+    """Names the variables whose bounds allow a zero that such a product rules out.
+
+    An optimum without discrete variables gets no note: there the zero is the limit of points that count.
+    """
+    if outcome.status == "optimal" and not any(x.is_discrete for x in problem.variables):
+        return outcome
     if not any(isinstance(node, ex.Call) and node.function is LOG for node, _, _ in problem.steps):
         return outcome
     pairs = zip(problem.variables, problem.ranges, strict=True)

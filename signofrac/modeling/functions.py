@@ -13,6 +13,7 @@ import numpy as np
 
 from signofrac.functions import FUNCTIONS
 from signofrac.functions.base import ElementaryFunction, Primitive, Shorthand
+from signofrac.functions.perspectives.log_mean import LOG_MEAN
 from signofrac.functions.piecewise.interpolant import Interpolant
 from signofrac.functions.piecewise.maximum import MAX
 from signofrac.functions.piecewise.minimum import MIN
@@ -59,6 +60,11 @@ def public_function(name: str) -> Callable[[Any], Any]:
 def hypot(x: Any, y: Any, *more: Any) -> Any:
     """The length of the vector that has these components."""
     return call(FUNCTIONS["hypot"], x, y, *more)
+
+
+def log_mean(a: Any, b: Any) -> Any:
+    """`(a - b) / log(a / b)`, defined from zero up. It is a where they are equal, and 0 where one is 0."""
+    return call(LOG_MEAN, a, b)
 
 
 def minimum(*terms: Any) -> Any:

@@ -13,7 +13,7 @@ import signofrac
 SEVERAL_OBJECTIVES = ("bhati_singh", "shirin_nejad", "disc_brake")
 PATHS = [
     path
-    for folder in ("papers", "design", "edge")
+    for folder in ("papers", "design", "edge", "formulas")
     for path in sorted((MODELS / folder).glob("*.mod"))
     if not path.stem.startswith(SEVERAL_OBJECTIVES)
 ]

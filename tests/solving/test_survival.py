@@ -49,7 +49,7 @@ def exact_columns(graph, point):
     known = set()
     for step in graph.order:
         column = graph.row_result[~step] if step < 0 else graph.result[step]
-        if column in known or (step >= 0 and graph.kind[step] not in OPERATIONS):
+        if column in known or (step >= 0 and graph.kind[step] in (kinds.MONOMIAL, kinds.NORM)):
             continue
         known.add(column)
         if step < 0:
@@ -58,7 +58,13 @@ def exact_columns(graph, point):
         else:
             first, last = graph.arg_start[step], graph.arg_start[step + 1]
             args = (x[j] for j in graph.arg[first:last])
-            x[column] = OPERATIONS[graph.kind[step]](Decimal(graph.exponent[first]), *args)
+            if (kind := graph.kind[step]) in OPERATIONS:
+                x[column] = OPERATIONS[kind](Decimal(graph.exponent[first]), *args)
+            else:
+                is_perspective = kind == kinds.PERSPECTIVE
+                x[column] = (
+                    graph.perspective_of(step) if is_perspective else graph.function_of(kind)
+                ).precise(*args)
     return x
 
 

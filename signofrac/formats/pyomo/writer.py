@@ -14,6 +14,7 @@ from pyomo.core import expr as nodes
 from signofrac.formats.logic import is_truth, without_sets
 from signofrac.formats.pyomo.reader import POSITIVE_SUFFIX
 from signofrac.functions.logic import Comparison, Connective, Truth, Where
+from signofrac.functions.perspectives.log_mean import LogMean
 from signofrac.functions.piecewise.extremum import Extremum
 from signofrac.functions.univariate import Univariate
 from signofrac.modeling.constraint import Constraint
@@ -151,7 +152,7 @@ class _Writer:
                 return self._choice(node.args[0], args[1], args[2])
             case Call(function=Truth()):
                 return self._choice(node, 1, 0)
-            case Call(function=Univariate() as function):
+            case Call(function=Univariate() | LogMean() as function):
                 return function.in_library(pyo, *args)
             case Call(function=Extremum() as function) if function.arity is None:
                 return self._extremum(function, args)

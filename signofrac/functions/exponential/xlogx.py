@@ -12,14 +12,16 @@ _LOWEST = 1 / math.e  # where it is least, and the negative of its value there
 _OFF_ZERO = 1e-9  # of the range: how far from zero a tangent touches at least
 
 
+def xlogx(x: Any) -> Any:
+    return x * np.log(np.where(x == 0, 1.0, x))
+
+
 class XLogX(Univariate):
     """`x * log(x)`, defined from zero up. At zero it is 0, its limit."""
 
     name, latex, nl_code = "xlogx", r"\operatorname{xlogx}", None
+    ufunc = staticmethod(xlogx)
     domain, range = (0.0, INF), (-_LOWEST * (1 + 1e-15), INF)
-
-    def ufunc(self, x: Any) -> Any:
-        return x * np.log(np.where(x == 0, 1.0, x))
 
     def value(self, x: float) -> float:
         return x * math.log(x) if x else 0.0
@@ -74,6 +76,7 @@ class XLogX(Univariate):
         return series * series.log()
 
     def in_library(self, library: Any, x: Any) -> Any:
+        """Without the limit."""
         return x * library.log(x)
 
 

@@ -13,14 +13,16 @@ _STEEPEST = 15.0  # the logarithm of the greatest ratio at which a plane touches
 _SLOPE = ExpRemainder(2)
 
 
+def log_mean(a: Any, b: Any) -> Any:
+    return np.where(np.minimum(a, b) < 0, np.nan, np.vectorize(LOG_MEAN.at, otypes=[float])(a, b))[()]
+
+
 class LogMean(Perspective):
     """`(a - b) / log(a / b)`, defined from zero up. It is a where a equals b, and 0 where one is zero."""
 
     name, latex, nl_code = "log_mean", r"\operatorname{logmean}", None
+    ufunc = staticmethod(log_mean)
     sign, trends, is_mean = -1.0, (1, 1), True
-
-    def ufunc(self, a: Any, b: Any) -> Any:
-        return np.where(np.minimum(a, b) < 0, np.nan, np.vectorize(self.at, otypes=[float])(a, b))[()]
 
     def value(self, a: float, b: float) -> float:
         if min(a, b) < 0:

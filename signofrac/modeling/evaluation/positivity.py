@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from signofrac.functions.perspectives.perspective import Perspective
 from signofrac.functions.piecewise.absolute import ABS
 from signofrac.functions.piecewise.extremum import Extremum
 from signofrac.functions.univariate import Univariate
@@ -59,6 +60,8 @@ def _range(node: ex.Expression, args: list[_Range]) -> _Range:
             return _power(args[0], args[1].lower)
         case ex.Call(function=Univariate() as function):
             return _Range(*function.image(args[0].lower, args[0].upper), function.is_positive)
+        case ex.Call(function=Perspective() as function):
+            return _Range(*function.image(args[0][:2], args[1][:2]), all(a.is_positive for a in args))
         case ex.Call(function=function) if function is ABS:
             return _size(args[0])
         case ex.Call(function=Extremum() as function):

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from signofrac.functions.perspectives.perspective import Perspective
 from signofrac.papers.sums_of_ratios.interval_arrays import Intervals
 from signofrac.reformulate.program import Function, Program
 from signofrac.reformulate.signomial import Monomial, Signomial
@@ -82,12 +83,17 @@ class Enclosure:
 
     def _function(self, function: Function) -> Intervals:
         first, *others = (self.columns[column] for column in function.args)
+        if isinstance(mean := function.function, Perspective):
+            image = np.vectorize(lambda a, b, c, d: mean.image((a, b), (c, d)), otypes=[float, float])
+            return Intervals(*image(first.lower, first.upper, others[0].lower, others[0].upper))
         return first.maximum(*others) if others else first.image(function.univariate)
 
     def _slopes(self, function: Function) -> list[Intervals]:
         first, *others = (self.columns[argument] for argument in function.args)
         if not others:
             return [first.slopes(function.univariate)]
+        if isinstance(function.function, Perspective):  # no enclosure is at hand
+            return [Intervals(np.full(self.count, -np.inf), np.full(self.count, np.inf))] * 2
         pairs = (first, others[0]), (others[0], first)
         return [Intervals(1.0 * (a.lower > b.upper), 1.0 * (a.upper >= b.lower)) for a, b in pairs]
 
