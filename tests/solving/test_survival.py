@@ -109,6 +109,38 @@ def draw_case(draws):
     return model, point
 
 
+def draw_formulas(draws):
+    """The same for what is rewritten: holes, perspectives, norms and hollow sections, beside their holes."""
+    model, point = signofrac.Model(), [draws.randint(1, 9), draws.choice([0, 1]), 0.5]
+    n = model.integer("n", 1, 400)
+    b, q = model.binary("b"), model.choice("q", [0.02, 0.5])
+    beside = 1 + draws.choice([-1, 1]) * 10.0 ** draws.choice([-14, -9, -4, -1])
+    point += [first := draws.choice([beside, beside, 1e-9, 3.0, 40.0]), draws.choice([first * beside, 0.7])]
+    for name, value in zip("xy", point[3:], strict=True):
+        lower, upper = draws.choice([1e-9, 0.1, 0.9, 1]), draws.choice([1, 1.1, 10, 1e6, math.inf])
+        model.continuous(name, lower * value, upper * value * (1 + 1e-15))
+    x, y = model.variables["x"], model.variables["y"]
+    terms = [
+        *((x - y) / log(x / y), (x - 1) / log(x), (1 - exp(-x * y)) / x, (x**n - 1) / (x - 1)),
+        *((x**6.5 - 1) / (x - 1), (exp(-x) + x - 1) / x**2, signofrac.tanh(x * y) / x),
+        *(signofrac.log_mean(x * b, y), signofrac.xlogx(b * y), x * log(x / (x + y)), y * exp(-x / y)),
+        *(signofrac.sqrt(x**2 - x * y + y**2 + n * n + q * q + b * b + 1), (x + y) ** 3 - x**3),
+        (x**2 + 4) ** -0.5,
+    ]
+    for k in range(draws.randint(2, 3)):
+        body = sum(draws.choice([-1, 1, 0.3]) * part for part in draws.sample(terms, draws.randint(1, 2)))
+        probe = signofrac.Model()
+        probe.variables = model.variables
+        probe.minimize(body)
+        graph = lift(translate(Problem.of(probe)), CHAINS)
+        value = exact_columns(graph, point)[graph.cost]
+        if not k:
+            model.minimize(body)
+        else:
+            model.subject_to(body <= just_over(value) if draws.random() < 0.5 else body >= -just_over(-value))
+    return model, point
+
+
 def follow(model, point, forms, draws):
     """Through presolve and down a random path of the tree, with the point's cost as the cutoff."""
     program = translate(Problem.of(model))
@@ -158,12 +190,15 @@ def follow(model, point, forms, draws):
 
 
 @pytest.mark.parametrize("forms", FORMS, ids=["chains", "logarithms", "both"])
-def test_a_feasible_point_survives_underflow_overflow_and_big_ms(forms):
-    for seed in range(80):
+@pytest.mark.parametrize(
+    ("draw", "seeds"), [(draw_case, 80), (draw_formulas, 50)], ids=["extremes", "formulas"]
+)
+def test_a_feasible_point_survives(draw, seeds, forms):
+    for seed in range(seeds):
         draws = Random(seed)
         with localcontext(DIGITS), np.errstate(all="ignore"):
             try:
-                follow(*draw_case(draws), forms, draws)
+                follow(*draw(draws), forms, draws)
             except Exception as error:
                 error.add_note(f"seed {seed}")
                 raise
