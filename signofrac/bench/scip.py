@@ -147,8 +147,8 @@ def _power(base: Any, exponent: Any) -> Any:
     return buildGenExprObj(base) ** exponent
 
 
-def _call(function: Univariate, x: Any) -> Any:
-    if (value := function.in_library(pyscipopt, x)) is None:
+def _call(function: Univariate | LogMean, *args: Any) -> Any:
+    if (value := function.in_library(pyscipopt, *args)) is None:
         raise ModelError(f"SCIP has no function {function.name}")
     return value
 

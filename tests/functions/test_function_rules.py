@@ -72,10 +72,11 @@ def test_floats_numpy_and_expressions_agree(function):
         value = pytest.approx(function.value(*args), rel=8 * EPS)
         values = dict(zip(map(id, variables), args, strict=True))
         assert function.ufunc(*args) == value and call(function, *args) == value
-        assert evaluate([function.ufunc(*variables)], values) == [value]
+        build = function.ufunc if isinstance(function.ufunc, np.ufunc) else getattr(signofrac, function.name)
+        assert evaluate([build(*variables)], values) == [value]
 
 
-@each(PRIMITIVES)
+@each({name: f for name, f in PRIMITIVES.items() if name != "log_mean"})  # which test_limits.py has
 def test_values_slopes_and_carried_errors(function):
     draws = Random(2)
     for _ in range(100):

@@ -76,7 +76,7 @@ def test_intervals_and_planes_of_a_perspective_hold_every_point(function):
 
     for _ in range(150):
         *a, firsts = draw_range(draws, draw_first, function.least_first)
-        *b, seconds = draw_range(draws, lambda: draws.choice([draw_size(draws), abs(firsts[0])]), 0.0)
+        *b, seconds = draw_range(draws, lambda x=firsts[0]: draws.choice([draw_size(draws), abs(x)]), 0.0)
         least, most = function.image(a, b)
         of_a, of_b = map(Decimal, function.tangent(draws.choice([*firsts, 0]), draws.choice([*seconds, 0])))
         planes = [[*map(Decimal, plane)] for plane in function.roof(a, b) if math.isfinite(sum(plane))]

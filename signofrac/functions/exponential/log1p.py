@@ -10,6 +10,7 @@ class Log1p(Univariate):
     """log(1 + x), with all its digits however small x is. It is defined above -1."""
 
     name, nl_code, latex = "log1p", None, r"\operatorname{log1p}"
+    vanishes_smoothly = True
     ufunc, inverse, value = np.log1p, np.expm1, staticmethod(math.log1p)
     domain, root, has_inner_poles = (-1.0, math.inf), 0.0, True
 

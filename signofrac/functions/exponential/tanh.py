@@ -10,6 +10,7 @@ class Tanh(Odd):
     """The hyperbolic tangent."""
 
     name, nl_code, sympy, latex = "tanh", 37, "tanh", r"\tanh"
+    vanishes_smoothly = True
     ufunc, inverse, value = np.tanh, np.arctanh, staticmethod(math.tanh)
     range, bend, saturates = (-1.0, 1.0), -1, True
 

@@ -9,6 +9,7 @@ from signofrac.functions.univariate import Pair, Univariate
 from signofrac.native.floats import INF, TINY, log
 
 _LOWEST = 1 / math.e  # where it is least, and the negative of its value there
+_EXCESS = 1.2428753672788363e-17  # of that float over 1 / e
 _OFF_ZERO = 1e-9  # of the range: how far from zero a tangent touches at least
 
 
@@ -19,7 +20,7 @@ def xlogx(x: Any) -> Any:
 class XLogX(Univariate):
     """`x * log(x)`, defined from zero up. At zero it is 0, its limit."""
 
-    name, latex, nl_code = "xlogx", r"\operatorname{xlogx}", None
+    name, latex = "xlogx", r"\operatorname{xlogx}"
     ufunc = staticmethod(xlogx)
     domain, range = (0.0, INF), (-_LOWEST * (1 + 1e-15), INF)
 
@@ -30,7 +31,10 @@ class XLogX(Univariate):
         return x * x.ln() if x else x
 
     def slope(self, x: Any, value: Any) -> Any:
-        return 1 + (np.log(x) if isinstance(x, np.ndarray) else log(x))
+        if isinstance(x, np.ndarray):
+            return np.vectorize(self.slope_at, otypes=[float])(x)
+        # Near the lowest point, 1 + log(x) would cancel.
+        return math.log1p((x - _LOWEST + _EXCESS) * math.e) if 0.2 < x < 0.7 else 1 + log(x)
 
     def curvature(self, lower: float, upper: float) -> int:
         return 1

@@ -11,6 +11,7 @@ from signofrac.native.floats import INF, above, below
 
 class Sinh(Odd):
     name, nl_code, sympy, latex = "sinh", 40, "sinh", r"\sinh"
+    vanishes_smoothly = True
     ufunc, inverse, value, is_steep = np.sinh, np.arcsinh, staticmethod(math.sinh), True
 
     def precise(self, x: Any) -> Any:

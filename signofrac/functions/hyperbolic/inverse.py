@@ -11,6 +11,7 @@ from signofrac.native.floats import INF
 
 class Asinh(Odd):
     name, nl_code, sympy, latex = "asinh", 50, "asinh", r"\operatorname{arsinh}"
+    vanishes_smoothly = True
     ufunc, inverse, value, bend = np.arcsinh, np.sinh, staticmethod(math.asinh), -1
 
     def precise(self, x: Any) -> Any:

@@ -73,7 +73,8 @@ class OverArgument(Univariate):
 
     def _level(self, lower: float, upper: float, sign: float) -> float:
         """A bound from below if `sign` is 1, and from above if it is -1."""
-        slopes = self.function.slope_extremes(min(lower, 0.0), max(upper, 0.0))
+        with np.errstate(all="ignore"):
+            slopes = self.function.slope_extremes(np.minimum(lower, 0.0), np.maximum(upper, 0.0))
         level = sign * float(slopes[sign < 0])
         level -= self.rounding * abs(level) + TINY
         if (hyperbola := self._hyperbola(lower, upper, sign)) is not None:

@@ -20,7 +20,7 @@ def log_mean(a: Any, b: Any) -> Any:
 class LogMean(Perspective):
     """`(a - b) / log(a / b)`, defined from zero up. It is a where a equals b, and 0 where one is zero."""
 
-    name, latex, nl_code = "log_mean", r"\operatorname{logmean}", None
+    name, latex = "log_mean", r"\operatorname{logmean}"
     ufunc = staticmethod(log_mean)
     sign, trends, is_mean = -1.0, (1, 1), True
 

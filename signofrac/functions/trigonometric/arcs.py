@@ -18,6 +18,7 @@ class Atan(Odd):
     """The angle in radians, from -pi/2 to pi/2, that has this tangent."""
 
     name, nl_code, sympy, latex = "atan", 49, "atan", r"\arctan"
+    vanishes_smoothly = True
     ufunc, value = np.arctan, staticmethod(math.atan)
     range, bend, saturates = (-_RIGHT_ANGLE, _RIGHT_ANGLE), -1, True
 

@@ -56,6 +56,7 @@ class Sin(Wave):
     """The sine of an angle, which is in radians unless it has units."""
 
     name, nl_code, sympy, latex = "sin", 41, "sin", r"\sin"
+    vanishes_smoothly = True
     ufunc, value, shape = np.sin, staticmethod(math.sin), Sinusoid(False)
 
     def precise(self, x: Any) -> Any:
