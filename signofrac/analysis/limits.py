@@ -30,6 +30,9 @@ class Limit(NamedTuple):
 
 
 def limits_of(name: str, constraint: Constraint) -> list[Limit]:
+    """A condition has none: it can be dropped, but not moved."""
+    if constraint.is_condition:
+        return []
     lower = Limit("row", name, "equal" if constraint.is_equality else "lower", number(constraint.lower))
     upper = Limit("row", name, "upper", number(constraint.upper))
     return [lower] if constraint.is_equality else [s for s in (lower, upper) if math.isfinite(s.value)]

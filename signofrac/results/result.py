@@ -93,7 +93,8 @@ class Result(Tabular):
             entries = np.asarray(key, dtype=object)
             return array_of([self[entry] for entry in entries.flat]).reshape(entries.shape)
         if isinstance(key, Variable) and key.name in self.x:
-            return self.labels.get(key.name, self.x[key.name])
+            is_converted = key.units and key.units != self.units.x.get(key.name, key.units)
+            return self._number_for(key) if is_converted else self.labels.get(key.name, self.x[key.name])
         return self._evaluate(as_expression(key))
 
     def to_dict(self) -> dict[str, Any]:
@@ -163,11 +164,20 @@ class Result(Tabular):
 
         return result_tables(self)
 
+    def _number_for(self, variable: Variable) -> float:
+        """The variable may be of a similar model, with another order of its table or in other units."""
+        name, units = variable.name, self.units.x.get(variable.name)
+        if variable.labels and name in self.labels:
+            return variable.number(self.labels[name], name)
+        if variable.units and units and units != variable.units:
+            return variable.number(units.quantity(self.x[name]), name)
+        return float(self.x[name])
+
     def _evaluate(self, expression: Expression) -> float:
         values: dict[int, float] = {}
         for node in postorder([expression]):
             if isinstance(node, Variable) and node.name in self.x:
-                values[id(node)] = float(self.x[node.name])
+                values[id(node)] = self._number_for(node)
             elif isinstance(node, Parameter) and node.name in self.parameters:
                 values[id(node)] = self.parameters[node.name]
         try:

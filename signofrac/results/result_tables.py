@@ -39,7 +39,7 @@ def result_records(result: Result) -> Table:
             number, text = (None, value) if isinstance(value, str) else (value, None)
             rows.append((kind, name, number, known.get(name), text, None, None, None, None))
     for name, c in result.constraints.items():
-        rows.append(("constraint", name, c.value, c.units, None, c.relation, c.limit, c.margin, c.is_tight))
+        rows.append(("constraint", name, c.value, c.units, c.of, c.relation, c.limit, c.margin, c.is_tight))
     return rows
 
 
@@ -102,6 +102,7 @@ def _constraint_tables(constraints: Mapping[str, ConstraintValue]) -> list[Table
     for name, entry in entries:
         numbers = entry.value, entry.relation, entry.limit, float(f"{entry.margin:.4g}")
         remark = "tight" if entry.is_tight else "" if entry.holds else "missed"
+        remark = ", ".join(filter(None, [remark, entry.of and f"holds by {entry.of}"]))
         rows.append((name, *numbers, *(entry.units or "" for _ in units), remark))
     return [rows, *notes] if entries else []
 
@@ -113,5 +114,13 @@ def _nearness(entry: ConstraintValue) -> tuple[bool, bool, bool, float]:
 
 
 def _objective_units(result: Result) -> str | None:
-    is_plain = result.ranges is None and len(result.objectives) <= 1 and len(result.units.objectives) == 1
-    return next(iter(result.units.objectives.values())) if is_plain else None
+    """Those of `objective`, if that is the value of one objective."""
+    units, chosen = result.units.objectives, result.preferences
+    if result.ranges is not None or (len(result.objectives) > 1 and "weights" in chosen):
+        return None
+    if len(result.objectives) <= 1:
+        return next(iter(units.values())) if len(units) == 1 else None
+    names = chosen.get("order") or [
+        name for name in result.objectives if name not in chosen.get("limits", ())
+    ]
+    return units.get(names[0]) if names and chosen else None

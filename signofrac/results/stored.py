@@ -160,7 +160,9 @@ def result_in(field: Field, units: Mapping[str, Units]) -> Result:
         )
         relation: Any = c["relation"].text()
         is_tight, own = c["is_tight"].flag(), c["units"].optional(unit)
-        return ConstraintValue(value, relation, limit, margin, tolerance, is_tight, own)
+        return ConstraintValue(
+            value, relation, limit, margin, tolerance, is_tight, own, c["of"].optional(text)
+        )
 
     def cell(c: Field) -> tuple[Any, Units | None]:
         own = c["units"].optional(unit)

@@ -83,11 +83,9 @@ def _from_result(result: Result, variables: Mapping[str, Variable]) -> dict[str,
     values = {}
     for name, variable in variables.items():
         if name in result.x and bool(variable.labels) == (name in result.labels):
-            units = result.units.x.get(name)
-            is_converted = variable.units and units and units != variable.units
             with suppress(ModelError):
-                value = result[name] if variable.labels or is_converted else result.x[name]
-                values[name] = _snapped(variable.number(value, name), variable)
+                value = result._number_for(variable)
+                values[name] = value if value == result.x[name] else _snapped(value, variable)
     return values
 
 

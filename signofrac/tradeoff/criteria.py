@@ -145,6 +145,8 @@ def check_names(model: Model, options: Options) -> None:
         for name in names or ():
             if name not in known:
                 raise ModelError(f"{option}: the model has no {kind} named {name}{suggestion(name, known)}")
+    for name in (name for name in options.soft or () if model.constraints[name].is_condition):
+        raise ModelError(f"soft: {name} is a condition, which holds or does not: it has no side to soften")
     for name, (best, worst) in (options.ranges or {}).items():
         is_minimised = model.objectives[name].sense == "min"
         if not (best < worst if is_minimised else best > worst):

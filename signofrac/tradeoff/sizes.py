@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
+from itertools import islice
 
 import numpy as np
 
@@ -72,6 +73,11 @@ class Sizes:
         return scales if spreads is None else np.where(spreads > 0, np.minimum(scales, spreads), scales)
 
     @cached_property
+    def _with_bodies(self) -> Problem:
+        bodies = (body for c in self.criteria for body in c.excesses or (c.expression,))
+        return replace(self._problem, defined=tuple(bodies))
+
+    @cached_property
     def _magnitudes(self) -> dict[int, float]:
         return node_magnitudes(replace(self._problem, defined=tuple(c.expression for c in self.criteria)))
 
@@ -95,21 +101,23 @@ class Sizes:
     def _measure(self, point: Point) -> tuple[Vector, Vector]:
         """The noise and the reach of each cost."""
         if point not in self._measured:
-            check, measures = Check(self._problem, point.x), []
+            groups = [criterion.excesses or (criterion.expression,) for criterion in self.criteria]
+            check, measures = Check(self._with_bodies, point.x), []
+            plain = iter(check.problem.defined)  # the same bodies, on the branches that they take
             shares = [
                 margin.violation / margin.allowed
                 for margin in map(check.margin, check.doubtful())
                 if margin.violation > margin.rounding and margin.holds
             ]
-            for criterion in self.criteria:
-                bodies = criterion.excesses or [criterion.expression]
+            for group in groups:
+                bodies = islice(plain, len(group))
                 measures.append(np.max([self._rounding_and_reach(body, check) for body in bodies], axis=0))
             rounding, reach = np.transpose(measures)
             self._measured[point] = rounding + max(shares, default=0.0) * _TOLERATED * reach, reach
         return self._measured[point]
 
     def _rounding_and_reach(self, body: Expression, check: Check) -> tuple[float, float]:
-        steps, values, widths = self._problem.steps_under(body), check.values, self._problem.widths
+        steps, values, widths = check.problem.steps_under(body), check.values, self._problem.widths
         follow(steps, values)
         error = error_bounds(steps, values)[id(body)]
         reach = min(Gradient(steps, values).reach(widths), sys.float_info.max)  # it can overflow first

@@ -13,7 +13,9 @@ from signofrac.analysis.conflicts.mending import Mending, Move, mended
 from signofrac.analysis.jobs import ENDS, is_limited, names_in, refuse_preferences
 from signofrac.analysis.limits import Limit, bound_limits, constraint_limits, limits_of
 from signofrac.analysis.rewriting import variant
+from signofrac.functions.logic import Logical
 from signofrac.modeling.errors import ModelError
+from signofrac.modeling.expression import Call
 from signofrac.modeling.messages import counted, listed
 from signofrac.modeling.model import Model
 from signofrac.modeling.printing import RELATIONS
@@ -118,7 +120,11 @@ class Conflict(Tabular):
         constraint = self._model.constraints[name]
         limits = " and ".join(self._limit_text(*limit) for limit in limits_of(name, constraint))
         body = _LONG_NUMBER.sub(lambda found: f"{float(found[0]):.7g}", constraint.body.brief(120))
-        return f"{body if len(body) <= 70 else body[:67] + '...'} {limits or 'must be defined'}"
+        body = body if len(body) <= 70 else body[:67] + "..."
+        if constraint.is_condition:
+            return body
+        is_branching = isinstance(constraint.body, Call) and isinstance(constraint.body.function, Logical)
+        return f"{f'({body})' if is_branching else body} {limits or 'must be defined'}"
 
     def _limit_text(self, kind: str, name: str, side: str, value: float) -> str:
         owner = self._model.constraints[name] if kind == "row" else self._model.variables[name]
@@ -201,6 +207,8 @@ def _doubts(reduction: Reduction, mending: Mending, is_stopped: bool) -> list[st
     if mending.moves is None:
         futile = "no move of these limits gives the model a point"
         futile += " on its own side of each pole" * bool(mending.poles.domains or mending.poles.fences)
+        has_conditions = any(c.is_condition for c in mending.model.constraints.values())
+        futile += ", and the limits inside conditions are not moved" * has_conditions
         doubts.append(futile if mending.bound == math.inf else "no relaxation was found")
     elif not mending.is_least:
         doubts.append(f"the least relaxation is only proven to be {100 * mending.bound:.4g}% or more")

@@ -12,6 +12,10 @@ from signofrac.analysis.jobs import check_limits
 from signofrac.analysis.limits import split_constant
 from signofrac.analysis.rewriting import Replacements, variant
 from signofrac.functions.exponential.log import LOG
+from signofrac.functions.logic import WHERE, Logical
+from signofrac.functions.trigonometric.tan import TAN
+from signofrac.functions.trigonometric.waves import COS
+from signofrac.functions.univariate import Univariate
 from signofrac.methods import dispatch
 from signofrac.modeling.constraint import Constraint
 from signofrac.modeling.expression import (
@@ -52,11 +56,15 @@ class Poles:
 
     def locate(self) -> None:
         """Raises `Stop` at a limit."""
-        poles = _poles_in(self._roots)
-        restricted = [(n, _variables(n)) for n in postorder(self._roots) if _is_restricted(n)]
+        unguarded = _outside_conditions(self._roots)
+        poles = _poles_of(unguarded)
+        restricted = [(node, _variables(node)) for node in unguarded if _is_restricted(node)]
+        self._fence_guarded(unguarded)
         # A constraint that holds a pole of unknown side may be one that only the far side meets.
         constraints = self.model.constraints.items()
-        safe = {n: c for n, c in constraints if all(map(_is_nonnegative_variable, _poles_in([c.body])))}
+        safe = {
+            n: c for n, c in constraints if all(map(_is_nonnegative_variable, _poles_of(postorder([c.body]))))
+        }
         for pole in poles:
             if isinstance(pole, Variable) and _is_nonnegative_variable(pole):
                 self.fences[pole.name, "lower"] = max(0.0, self.fences.get((pole.name, "lower"), 0.0))
@@ -73,6 +81,17 @@ class Poles:
                     self.domains.append(Call(LOG, sign * pole))
                     break
             if len(own) == 1:
+                self._fence(pole, self.model.variables[min(own)])
+
+    def _fence_guarded(self, unguarded: list[Expression]) -> None:
+        """A pole inside a condition may be reached while its part does not count, so it only stops bounds.
+
+        It does not even do that where a `where` on the same variable may be there to step over it.
+        """
+        nodes, outside = list(postorder(self._roots)), set(map(id, unguarded))
+        guards = _variables(*(n.args[0] for n in nodes if isinstance(n, Call) and n.function == WHERE))
+        for pole in _poles_of(node for node in nodes if id(node) not in outside):
+            if len(own := _variables(pole)) == 1 and not own & guards:
                 self._fence(pole, self.model.variables[min(own)])
 
     def _sign(self, pole: Expression, region: dict[str, Constraint], defined: list[Expression]) -> float:
@@ -110,7 +129,9 @@ class Poles:
 
 def _is_restricted(node: Expression) -> bool:
     """Whether the operation is not defined everywhere."""
-    return isinstance(node, Quotient | Power) or denominator_of(node) is not None
+    if isinstance(node, Call) and isinstance(node.function, Univariate):
+        return node.function.has_inner_poles or node.function.domain != (-math.inf, math.inf)
+    return isinstance(node, Quotient | Power)
 
 
 def _for_empty_variables(model: Model) -> Iterator[Variable]:
@@ -121,9 +142,22 @@ def _for_empty_variables(model: Model) -> Iterator[Variable]:
             yield Variable(name, "continuous", lower, upper, positive=variable.positive)
 
 
-def _poles_in(roots: Iterable[Expression]) -> list[Expression]:
+def _outside_conditions(roots: list[Expression]) -> list[Expression]:
+    """The nodes that must have a value at every point."""
+    nodes, reached = list(postorder(roots)), set(map(id, roots))
+    for node in reversed(nodes):
+        if id(node) in reached and not (isinstance(node, Call) and isinstance(node.function, Logical)):
+            reached.update(map(id, node.args))
+    return [node for node in nodes if id(node) in reached]
+
+
+def _denominator(node: Expression) -> Expression | None:
+    return Call(COS, *node.args) if isinstance(node, Call) and node.function == TAN else denominator_of(node)
+
+
+def _poles_of(nodes: Iterable[Expression]) -> list[Expression]:
     """The factors of all denominators."""
-    denominators = [below for below in map(denominator_of, postorder(roots)) if below is not None]
+    denominators = [below for below in map(_denominator, nodes) if below is not None]
     return list({id(factor): factor for below in denominators for factor in _factors(below)}.values())
 
 

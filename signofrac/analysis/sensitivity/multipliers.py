@@ -11,7 +11,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from random import Random
 from typing import Literal
 
@@ -24,8 +24,9 @@ from signofrac.analysis.sensitivity.scales import Limited, completed, scales_at
 from signofrac.modeling.constraint import Constraint
 from signofrac.modeling.errors import Undefined
 from signofrac.modeling.evaluation.values import evaluate
-from signofrac.modeling.expression import Expression, Operand
+from signofrac.modeling.expression import Call, Expression, Operand, postorder
 from signofrac.modeling.problem import Problem
+from signofrac.modeling.variable import Variable
 
 Span = tuple[float, float]
 Kind = Literal["constraint", "bound", "implied"]
@@ -47,6 +48,24 @@ class Condition:
     kind: Kind = "implied"
     name: str = ""
     limit: float = 0.0
+    is_jump: bool = False
+    """Whether a value jumps beyond it. That may help or harm, so its weight may have either sign."""
+    units: str | None = None
+
+    @property
+    def is_free(self) -> bool:
+        return self.side == "equal" or self.is_jump
+
+
+def _piece_and_limits(
+    problem: Problem, point: Sequence[float]
+) -> tuple[Problem, Callable[[Operand], Operand]]:
+    """The problem without conditions around the point, and what gives a bound or a side without them."""
+    owners: list[Variable | Constraint] = [*problem.variables, *problem.constraints.values()]
+    limits = [end for o in owners for end in (o.lower, o.upper) if isinstance(end, Expression) and end.args]
+    piece = replace(problem, defined=(*problem.defined, *limits)).at(point)
+    plain = dict(zip(map(id, limits), piece.defined[len(problem.defined) :], strict=True))
+    return piece, lambda limit: plain.get(id(limit), limit)
 
 
 class Multipliers:
@@ -57,24 +76,30 @@ class Multipliers:
         parameters: Mapping[int, float],
         check: Callable[[], None],
         tolerance: float = TIGHT,
-        others: Sequence[Expression] = (),
     ) -> None:
-        """`parameters` are values by `id`. `check` raises at a limit. `at` knows the `others` too."""
-        self._problem, self._check, self._tolerance = problem, check, tolerance
+        """`parameters` are values by `id`. `check` raises at a limit. `at` knows what must be defined too."""
+        self._conditional = {name for name, row in problem.constraints.items() if row.is_condition}
+        problem, self._plain = _piece_and_limits(problem, point)
+        self.problem, self._check, self._tolerance = problem, check, tolerance
         pairs = list(zip(problem.variables, point, strict=True))
         self._leaves = {id(variable): float(value) for variable, value in pairs} | dict(parameters)
         limited: list[Limited] = [(v.lower, v, v.upper) for v in problem.variables]
         limited += [(c.lower, c.body, c.upper) for c in problem.constraints.values()]
+        limited = [(self._plain(lower), body, self._plain(upper)) for lower, body, upper in limited]
         limited.append((0.0, problem.objective.expression, 0.0))
         self._roots = [part for parts in limited for part in parts if isinstance(part, Expression)]
-        self._roots += others
+        self._roots += problem.defined
+        for node in postorder(self._roots):  # a step keeps its level when the point is moved
+            if isinstance(node, Call) and node.function.has_jumps:
+                self._leaves[id(node)] = evaluate([node], dict(self._leaves))[0]
         evaluate(self._roots, values := dict(self._leaves))
         self._scales = scales_at([v for v in problem.variables if not v.is_discrete], limited, values)
         self.at = at = self._linearised({})
 
         self._cost: Term = (problem.sign, problem.objective.expression)
         self._cost_gradient = at.gradient(self._cost)
-        self.conditions = [*self._tight_limits(), *(Condition(((1.0, e),), "lower") for e in at.edges)]
+        self.conditions = [*self._tight_limits(), *(Condition(terms, "lower") for terms in at.edges)]
+        self.conditions += [Condition(terms, "lower", is_jump=True) for terms in at.jumps]
         self.gradients = [at.gradient(*condition.terms) for condition in self.conditions]
         self._hold_kinks()
 
@@ -148,7 +173,7 @@ class Multipliers:
         def slope_of(gradient: Gradient) -> float:
             return sum(speed * gradient.get(key, 0.0) for key, speed in moves.items() if speed)
 
-        sign = self._problem.sign
+        sign = self.problem.sign
         direct = sign * slope_of(self._cost_gradient)
         slopes = {k: slope for k, slope in enumerate(map(slope_of, self.gradients)) if slope}
         held = [k for k in slopes if not self.exists(k)]
@@ -170,12 +195,22 @@ class Multipliers:
         return self._linearised(self._moves(step)).gradient(self._cost, *terms)
 
     def _rate_per_weight(self, index: int) -> float:
-        return self._problem.sign * self.conditions[index].terms[0][0] * self._unit / self._norms[index]
+        return self.problem.sign * self.conditions[index].terms[0][0] * self._unit / self._norms[index]
 
     def _tight_limits(self) -> Iterator[Condition]:
-        for name, constraint in self._problem.constraints.items():
-            yield from self._tight("constraint", name, constraint)
-        for variable in self._problem.variables:
+        """A comparison in a condition goes by its owner's name and its own text, unless it leads there."""
+        owners, jumps = getattr(self.problem, "owners", {}), getattr(self.problem, "jumps", {})
+        continuous = self.problem.continuous_nodes if owners else set()
+        for name, constraint in self.problem.constraints.items():
+            parts = constraint.lower, constraint.body, constraint.upper
+            is_comparison = name in owners or name in self._conditional
+            if is_comparison and self.at.movable.isdisjoint(map(id, parts)):
+                continue
+            is_jump = name in jumps or (name in owners and id(constraint.body) not in continuous)
+            label = f"{owners[name]}: {constraint!r:.60}" if name in owners else name
+            for condition in self._tight("constraint", label, constraint):
+                yield replace(condition, is_jump=is_jump, units=constraint.units)
+        for variable in self.problem.variables:
             bounds = Constraint(variable.lower, variable, variable.upper)
             if not variable.is_discrete:
                 yield from self._tight("bound", variable.name, bounds)
@@ -183,7 +218,8 @@ class Multipliers:
                 yield from self._tight("implied", variable.name, bounds)
 
     def _tight(self, kind: Kind, name: str, constraint: Constraint) -> Iterator[Condition]:
-        at, lower, body, upper = self.at, constraint.lower, constraint.body, constraint.upper
+        at, body = self.at, constraint.body
+        lower, upper = self._plain(constraint.lower), self._plain(constraint.upper)
         if constraint.is_equality:
             yield Condition(((1.0, body), (-1.0, lower)), "equal", kind, name, at.value(lower))
             return
@@ -196,23 +232,24 @@ class Multipliers:
     def _hold_kinks(self) -> None:
         """Add a condition for each piece of each kink.
 
-        A maximum that all of the model wants small may stand above its pieces, which signs their weights.
-        Any other kink is held by equalities, whose weights cover those of each piece alone.
+        A maximum that all of the model wants small may stand above its pieces, which signs their weights. One
+        that all want large has the opposite signs, and any other has both. Either way, the weights cover
+        those of each piece alone.
         """
         for kink, pieces, sign in reversed(self.at.kinks):
-            key = id(kink)
-            is_convex = sign * self._cost_gradient.get(key, 0.0) >= 0 and all(
-                not gradient.get(key) or (condition.side != "equal" and sign * gradient[key] < 0)
-                for condition, gradient in zip(self.conditions, self.gradients, strict=True)
-            )
-            for weight, piece in pieces:
-                terms = (sign, kink), (-sign * weight, piece)
-                self.conditions.append(Condition(terms, "lower" if is_convex else "equal"))
+            wishes = {math.copysign(1, slope) for slope in [self._cost_gradient.get(id(kink))] if slope}
+            for condition, gradient in zip(self.conditions, self.gradients, strict=True):
+                if slope := gradient.get(id(kink)):
+                    wishes |= {1, -1} if condition.is_free else {-math.copysign(1, slope)}
+            outer = min(wishes, default=sign)
+            for piece in pieces:
+                terms = (outer, kink), *((-outer * weight, term) for weight, term in piece)
+                self.conditions.append(Condition(terms, "equal" if len(wishes) > 1 else "lower"))
                 self.gradients.append(self.at.gradient(*terms))
 
     def _combine(self, vectors: list[dict[int, float]], target: Vector) -> Combinations:
         scaled = [{j: a / norm for j, a in v.items()} for v, norm in zip(vectors, self._norms, strict=True)]
-        is_free = [condition.side == "equal" for condition in self.conditions]
+        is_free = [condition.is_free for condition in self.conditions]
         return Combinations(scaled, is_free, target / self._unit, self._check)
 
     def _noise(self, target: Vector) -> Vector:
@@ -235,7 +272,7 @@ class Multipliers:
 
     def _rise(self) -> float:
         """The lesser change of the objective for a sizeable move and for its opposite."""
-        draw, objective = Random(0), self._problem.objective.expression
+        draw, objective = Random(0), self.problem.objective.expression
         step = np.array([draw.uniform(_FAR / 2, _FAR) * draw.choice((-1, 1)) for _ in self._equations])
         changes = []
         for moves in (self._moves(step), self._moves(-step)):

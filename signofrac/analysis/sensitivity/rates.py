@@ -20,6 +20,7 @@ from signofrac.results.arrays import arrays_in
 from signofrac.search.monitor import Monitor
 
 _STATIONARY, _NEARLY_STATIONARY = 1e-7, 1e-4  # limits on `Multipliers.error`
+AT_A_JUMP = "the point is at the end of a step or of a branch of `where`, and the rates keep it on its side"
 _LOOSELY_TIGHT = 100 * TIGHT  # an interior point stays the farther from a limit, the smaller its multiplier
 
 
@@ -27,6 +28,7 @@ class LimitRate(NamedTuple):
     side: Side
     limit: float
     span: Span | None
+    units: str | None = None
 
 
 @dataclass
@@ -58,7 +60,11 @@ def rates_at(
     for key, indices in sides.items():
         first = multipliers.conditions[indices[0]]
         span = multipliers.of_limits(indices) if multipliers.exists(indices[0]) and not obstacle else None
-        rates.limits[key] = LimitRate(first.side if len(indices) == 1 else "equal", first.limit, span)
+        rates.limits[key] = LimitRate(
+            first.side if len(indices) == 1 else "equal", first.limit, span, first.units
+        )
+    if any(condition.is_jump for condition in multipliers.conditions):
+        rates.notes.append(AT_A_JUMP)
     for name, direction in directions_of(model).items():
         rates.parameters[name] = None if obstacle else multipliers.along(direction)
     return rates
@@ -69,6 +75,7 @@ def rates_following(
 ) -> tuple[float, Rates] | None:
     """The value and the rates of another expression at the optimum of the model's first objective."""
     multipliers, obstacle = multipliers_at(model, x, monitor, expression)
+    expression = multipliers.problem.defined[0]  # without its conditions
     if obstacle or (found := following(multipliers, expression)) is None:
         return None
     rates, (by_parameter, by_limit) = Rates(), found
@@ -95,7 +102,7 @@ def multipliers_at(
     model: Model, x: Mapping[str, float], monitor: Monitor, *others: Expression
 ) -> tuple[Multipliers, str | None]:
     """The multipliers, and why they are none if so."""
-    problem, point = Problem.of(model), tuple(x[name] for name in model.variables)
+    problem, point = replace(Problem.of(model), defined=others), tuple(x[name] for name in model.variables)
     values = {id(parameter): parameter.value for parameter in model.parameters.values()}
     # A solve that ran out of time still gets its multipliers, which cost little.
     check = monitor.check if monitor.remaining and not monitor.stopped else lambda: None
@@ -103,10 +110,10 @@ def multipliers_at(
     def improved(best: Multipliers, tolerance: float) -> Multipliers:
         if best.error <= _STATIONARY:
             return best
-        other = Multipliers(problem, point, values, check, tolerance, others)
+        other = Multipliers(problem, point, values, check, tolerance)
         return other if other.error < 0.5 * best.error else best
 
-    best = improved(Multipliers(problem, point, values, check, TIGHT, others), _LOOSELY_TIGHT)
+    best = improved(Multipliers(problem, point, values, check), _LOOSELY_TIGHT)
     if best.error > _STATIONARY:
         # A point within the gap may be well away from the optimum. One node at no gap descends from it.
         held = {name: (value, value) for name, value in discrete_part(model, x).items()}

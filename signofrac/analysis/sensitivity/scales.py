@@ -9,7 +9,9 @@ from __future__ import annotations
 import math
 from collections import defaultdict, deque
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
 
+from signofrac.functions.piecewise.interpolant import Interpolant
 from signofrac.functions.univariate import Univariate
 from signofrac.modeling import expression as ex
 from signofrac.modeling.expression import Expression, Operand, postorder
@@ -91,6 +93,10 @@ def _moves_below(node: Expression, move: float, values: Mapping[int, float]) -> 
             yield math.exp(min(math.log(move) / exponent, 700.0)) if move < math.inf else 0.0
         case ex.Power() | ex.Call(function=Univariate(has_pole=True)):
             yield sizes[0]
+        case ex.Call(function=Interpolant() as curve):
+            yield min((right - left for left, right in pairwise(curve.xs)), default=0.0)
+        case ex.Call(function=Univariate(unit_power=float(power))) if power:
+            yield math.exp(min(math.log(move) / power, 700.0)) if move < math.inf else 0.0
         case ex.Call(function=Univariate()):
             yield 1.0
         case _:

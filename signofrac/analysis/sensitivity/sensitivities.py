@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
@@ -26,7 +25,7 @@ from signofrac.results.result import Result
 from signofrac.results.result_tables import summary_tables
 from signofrac.search.monitor import Monitor, finite_or_none
 from signofrac.tradeoff.choice import choose
-from signofrac.tradeoff.criteria import admissible, preferences_of
+from signofrac.tradeoff.criteria import preferences_of
 
 _ZERO = 1e-9  # of the objective's changes: a smaller objective has no elasticities
 
@@ -69,7 +68,7 @@ class Sensitivities(Tabular):
     bounds: dict[str, Tight] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     """What is not unique or does not exist, and why."""
-    _row_units: Mapping[str, str] = field(default_factory=dict)
+    _row_units: dict[str, str] = field(default_factory=dict)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """A pickle may come from a release that had fewer fields."""
@@ -141,8 +140,7 @@ def sensitivities(model: Model, monitor: Monitor, result: Result | None = None) 
     if result.objective is None or result.status == "unbounded":
         return Sensitivities(result=result, notes=["there is no optimum, so there are no sensitivities"])
     model = _as_solved(model, options, result)
-    units = {name: c.units for name, c in admissible(model, options).constraints.items() if c.units}
-    units |= {name: c.units for name, c in model.constraints.items() if c.units}
+    units: dict[str, str] = {name: c.units for name, c in model.constraints.items() if c.units}
     report = Sensitivities(result=result, fixed=discrete_part(model, result.x), _row_units=units)
     if result.status != "optimal":
         report.notes.append("the point is not proven best, so these are the sensitivities of a local optimum")
@@ -171,7 +169,7 @@ def duals(model: Model, result: Result) -> tuple[dict[str, float], dict[str, flo
     for k, condition in enumerate(multipliers.conditions):
         if not multipliers.exists(k):
             bounds.pop(condition.name, None)
-        elif condition.kind != "implied":
+        elif condition.kind == "bound" or (condition.kind == "constraint" and condition.name in constraints):
             (bounds if condition.kind == "bound" else constraints)[condition.name] += multipliers.one(k)
     return constraints, bounds
 
@@ -199,7 +197,8 @@ def _as_solved(model: Model, options: Options, result: Result) -> Model:
         problem = Problem.of(model)
         point = [result.x[name] for name in model.variables]
         if (cost := problem.cost(point)) is not None:
-            rounding = Check(problem, point).errors[id(problem.objective.expression)]
+            check = Check(problem, point)
+            rounding = check.errors[id(check.problem.objective.expression)]
             if math.isclose(problem.sign * cost, result.objective or 0.0, abs_tol=rounding):
                 return model
     raise ModelError(OF_ANOTHER_MODEL)
@@ -207,7 +206,9 @@ def _as_solved(model: Model, options: Options, result: Result) -> Model:
 
 def _fill(report: Sensitivities, rates: Rates) -> None:
     objective, values = report.result.objective or 0.0, report.result.parameters
-    for (kind, name), (side, limit, span) in rates.limits.items():
+    for (kind, name), (side, limit, span, units) in rates.limits.items():
+        if units:
+            report._row_units[name] = units
         (report.constraints if kind == "constraint" else report.bounds)[name] = Tight(
             side, limit, _single(span), span
         )
@@ -226,7 +227,7 @@ def _fill(report: Sensitivities, rates: Rates) -> None:
     if rates.obstacle:
         report.notes.append(f"no multipliers exist here: {rates.obstacle}")
     elif None in spans:
-        report.notes.append("a rate that does not exist is that of a power at the edge of its domain")
+        report.notes.append("a rate that does not exist is that of a function where its slope is infinite")
     if any(span and span[0] != span[1] for span in spans):
         report.notes.append(
             "more is tight than the continuous variables need, so some rates differ for a rise and a fall"

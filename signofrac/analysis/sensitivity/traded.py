@@ -43,9 +43,10 @@ def require_chosen_by(model: Model, options: Options, result: Result) -> None:
     point = [result.x[name] for name in model.variables]
     if result.objectives.keys() != model.objectives.keys() or problem.cost(point) is None:
         raise ModelError(OF_ANOTHER_MODEL)
-    errors, sizes = Check(problem, point).errors, []
-    for name, objective in model.objectives.items():
-        value, rounding = _value(objective.expression, model, result.x), errors[id(objective.expression)]
+    check = Check(replace(problem, defined=tuple(o.expression for o in model.objectives.values())), point)
+    sizes = []
+    for (name, objective), plain in zip(model.objectives.items(), check.problem.defined, strict=True):
+        value, rounding = _value(objective.expression, model, result.x), check.errors[id(plain)]
         if not math.isclose(value, result.objectives[name], abs_tol=rounding):
             raise ModelError(OF_ANOTHER_MODEL)
         sizes.append(abs(value) * (options.weights or {}).get(name, 0.0))
@@ -109,7 +110,7 @@ class _Satisfaction:
         crisp, value = self.feasible.copy(), _shortfall(self.goals, self.model, self.result.x)
         shortfall = crisp.continuous(unused("shortfall", crisp.variables, crisp.parameters), 0)
         ends: dict[Goal, list[str]] = {}
-        aliases: dict[str, str] = {}
+        aliases, stated = dict[str, str](), list[str]()
         for goal in self.goals:
             name, sign, body = goal.criterion.name, goal.criterion.sign, goal.criterion.expression
             lag = goal.lag_for(shortfall, max(2 * value, math.ulp(0)))
@@ -130,17 +131,13 @@ class _Satisfaction:
                 rows = [] if self._is_flat(goal) else [Constraint(-math.inf, sign * body, goal.worst)]
             for row in rows:
                 crisp.constraints[key := unused(f"membership of {name}", crisp.constraints)] = row
+                stated.append(key)
                 aliases |= {key: name} if goal.criterion.is_soft else {}
         x = self.result.x | {shortfall.name: value}
         rates = rates_at(led_by(crisp, Objective(-shortfall, "max")), x, self.monitor, aliases)
         slopes = {goal: (rates.parameters.pop(b), rates.parameters.pop(w)) for goal, (b, w) in ends.items()}
-        own: dict[str, Mapping[str, object]] = {
-            "constraint": self.feasible.constraints,
-            "bound": self.model.variables,
-        }
-        rates.limits = {
-            (kind, name): rate for (kind, name), rate in rates.limits.items() if name in own[kind]
-        }
+        hidden = {("bound", shortfall.name), *(("constraint", name) for name in stated)}
+        rates.limits = {key: rate for key, rate in rates.limits.items() if key not in hidden}
         for name in self.options.soft or ():
             if self.model.constraints[name].is_equality and ("constraint", name) in rates.limits:
                 rates.limits["constraint", name] = rates.limits["constraint", name]._replace(side="equal")
