@@ -191,7 +191,7 @@ def test_workers_do_not_put_off_the_master_problems(copying_workers, monkeypatch
 
 def test_the_searches_of_a_compromise_are_lent_too(copying_workers, models):
     model = signofrac.read(models / "design" / "disc_brake.mod")
-    result = solve_on(pool := copying_workers(2), model, method="auto", gap=1e-6)
+    result = solve_on(pool := copying_workers(2), model)
     assert (result.status, result.objective) == ("optimal", approx(model.solve().objective, abs=3e-4))
     assert len({work.search for work in pool.executor.tasks}) > 1
 
