@@ -9,6 +9,7 @@ import signofrac
 from signofrac import ModelError
 from signofrac.formats.mod.parsing.automaton import TABLES
 from signofrac.formats.mod.parsing.tables import make_tables
+from signofrac.functions import FUNCTIONS
 from signofrac.modeling.evaluation.values import evaluate
 from signofrac.modeling.expression import number
 
@@ -144,6 +145,12 @@ def test_words_that_ampl_does_not_reserve_serve_as_names(read):
     """)
     assert list(model.constraints) == ["solve", "let", "print"]
     assert objective_at(model, 1, 10, 100) == 112
+
+
+@pytest.mark.parametrize("name", [*FUNCTIONS, "interp", "count", "atmost", "break", "close", "card"])
+def test_the_name_of_a_function_or_of_a_later_keyword_serves_as_a_name(read, name):
+    assert objective_at(read(f"var {name} >= 0; minimize f: 2*{name} + {name}^2;"), 3) == 15
+    assert objective_at(read(f"param {name} {{1..2}} := 2; var x; minimize f: {name}[1]*x;"), 3) == 6
 
 
 def test_reporting_commands_are_passed_over(read):

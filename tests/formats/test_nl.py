@@ -78,10 +78,11 @@ def values(model, point):
     [
         as_text(),
         b"\xef\xbb\xbf" + as_text().replace(b"\n", b" \r\n") + b"\r\n",
+        as_text().replace(b"\n", b"\r"),
         as_text().decode().encode("utf-16"),
         *map(as_binary, "=<>"),
     ],
-    ids=["text", "windows", "utf-16", "native", "little-endian", "big-endian"],
+    ids=["text", "windows", "old mac", "utf-16", "native", "little-endian", "big-endian"],
 )
 def test_every_encoding_gives_the_same_model(read, content):
     model = read(content)

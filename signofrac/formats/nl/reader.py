@@ -151,8 +151,9 @@ def _content(path: Path) -> bytes:
     if len(content) > MAX_MEGABYTES * 2**20:
         raise ModelError(f"{path}: the file is larger than the limit of {MAX_MEGABYTES} MB")
     if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return content.decode("utf-16", "replace").encode()
-    return content.removeprefix(codecs.BOM_UTF8)
+        content = content.decode("utf-16", "replace").encode()
+    content = content.removeprefix(codecs.BOM_UTF8)
+    return content if b"\n" in content else content.replace(b"\r", b"\n")
 
 
 def _decoded(line: bytes) -> str:

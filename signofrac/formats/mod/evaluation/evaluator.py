@@ -7,6 +7,7 @@ import re
 from functools import partial
 from typing import Any, Generic, TypeVar
 
+from signofrac.formats import logic
 from signofrac.formats.mod.declarations import Declarations
 from signofrac.formats.mod.evaluation.arithmetic import Total, apply, operand, require_function
 from signofrac.formats.mod.evaluation.conditions import Conditions
@@ -25,6 +26,7 @@ from signofrac.modeling.expression import finite
 _SHIFTS = {"next": 1, "nextw": 1, "prev": -1, "prevw": -1}
 _SET_FUNCTIONS = {"card": [1], "first": [1], "last": [1], "member": [2], "ord": [1, 2]}
 _SET_FUNCTIONS |= {name: [1, 2, 3] for name in _SHIFTS}  # with the numbers of arguments that each takes
+_QUOTAS = {"atleast": ">=", "atmost": "<=", "exactly": "="}
 
 _Entries = TypeVar("_Entries", bound=Entries)
 
@@ -47,6 +49,7 @@ class Evaluator(Machine, Generic[_Entries]):
             "power": self._power,
             "negative": self._negative,
             "iterated": self._iterated,
+            "quota": self._quota,
             "curve": partial(curve, self, self.indexer),
             "tuple": self._tuple,
             "indexing": self._indexing,
@@ -191,6 +194,13 @@ class Evaluator(Machine, Generic[_Entries]):
                     return values[-1]
         return self._gather(operator, values)
 
+    def _quota(self, node: Node, scope: Scope) -> Steps:
+        word, limit, indexing, body = node.children
+        count = yield from self._iterated(
+            Node("iterated", [Token("COUNT", "count", word.at), indexing, body]), scope
+        )
+        return self.conditions.relate(count, _QUOTAS[word.text], (yield limit, scope))
+
     def _gather(self, operator: str, values: list[Any]) -> Any:
         if operator == "sum":
             total = Total()
@@ -206,6 +216,8 @@ class Evaluator(Machine, Generic[_Entries]):
             return apply(operator, values, self.number)
         if operator in ("exists", "forall"):
             return self.conditions.joined(operator == "forall", values)
+        if operator == "count":
+            return self._gather("sum", [logic.count(self.conditions.truth(value)) for value in values])
         if operator == "setof":
             return Members(map(self.key, values))
         sets = [self.members(value) for value in values]

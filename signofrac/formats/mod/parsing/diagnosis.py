@@ -16,10 +16,7 @@ _OTHER_STATEMENTS = (
     "arc call cd commands delete drop environ function include load node objective problem purge read "
     "redeclare reload restore shell solexpand solution table unfix unload update"
 )
-_OTHER_WORDS = (
-    "alldiff atleast atmost circular coeff complements contains count cover exactly logical numberof obj "
-    "suffix to_come & $"
-)
+_OTHER_WORDS = "alldiff circular coeff complements contains cover logical numberof obj suffix to_come & $"
 _EXPECTED = {"RPAR": ")", "RSQB": "]", "RBRACE": "}", "COLON": ":", "THEN": "then", "SEMICOLON": ";"}
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 

@@ -32,7 +32,9 @@ _PASSED = {"option", "options", "display", "_display", "csvdisplay", "print", "p
 _PASSED |= {"close", "remove", "suffix", "write", "xref"}
 _MODES = {"data", "model", "reset", "solve", "end", "quit", "exit"}
 _LABEL = re.compile(r"\s*:(?!=)")
-_BRACE = re.compile(r"\s*\{")
+# These are keywords only before such text, so that an index can have their name.
+_BEFORE = dict.fromkeys(("card", "count"), re.compile(r"\s*\{"))
+_BEFORE |= dict.fromkeys(("atleast", "atmost", "exactly"), re.compile(r"\s*(?!in\b)[\w(]"))
 # These take no indexing, so before one they are the name of a constraint.
 _UNINDEXED = {"break", "close", "continue", "remove", "suffix", "write", "xref"}
 _INDEXED_LABEL = re.compile(rf"(?:\s|{COMMENT})*+(?:{STRING})?\s*[:{{]")
@@ -132,7 +134,7 @@ class _Scanner:
             label = _INDEXED_LABEL if word in _UNINDEXED else _LABEL
             is_label = word != "check" and label.match(self._text, self._position)
             is_own = word in self._declared and not is_first and self._accepts("NAME")
-            is_own = is_own or (word == "card" and not _BRACE.match(self._text, self._position))
+            is_own = is_own or (word in _BEFORE and not _BEFORE[word].match(self._text, self._position))
             if not (is_label or is_own):
                 self._classify_keyword(token)
         if token.type == "NAME" and self.previous.type in ("PARAM", "SET", "VAR"):
