@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import pyomo.environ as pyo
@@ -31,6 +31,7 @@ from signofrac.modeling.expression import (
 )
 from signofrac.modeling.model import Model
 from signofrac.modeling.problem import Problem
+from signofrac.modeling.tables.choice import Lookup
 from signofrac.modeling.variable import Variable
 
 # Pyomo's operators would turn 0/x into 0 and (1/x)**0 into 1, so the nodes are made directly.
@@ -88,6 +89,7 @@ class _Writer:
         self.done: dict[int, Any] = {}
         self.truths: dict[int, Any] = {}
         """Conditions as logical expressions. In `done` they are numbers, 1 or 0."""
+        self.picks: dict[int, Any] = {}
         self.shared: Any = None
 
     def declare(self, ctype: Any, names: Iterable[str], **keywords: Any) -> list[tuple[str, Any]]:
@@ -152,7 +154,10 @@ class _Writer:
                 return self._choice(node.args[0], args[1], args[2])
             case Call(function=Truth()):
                 return self._choice(node, 1, 0)
-            case Call(function=Univariate() | LogMean() as function):
+            case Call(function=Lookup() as column, args=(Variable() as row,)):
+                picks = self._picks(row, column.xs)
+                return pyo.quicksum(y * picks[k] for k, y in enumerate(column.ys) if y)
+            case Call(function=Univariate() as function):
                 return function.in_library(pyo, *args)
             case Call(function=Extremum() as function) if function.arity is None:
                 return self._extremum(function, args)
@@ -186,6 +191,18 @@ class _Writer:
         elif truth.function.name == "!=":
             test, then, otherwise = test.arg(0), otherwise, then
         return nodes.Expr_ifExpression((test, then, otherwise))
+
+    def _picks(self, row: Variable, values: Sequence[float]) -> Any:
+        """A binary for each row of a table, in which its columns are linear."""
+        if id(row) not in self.picks:
+            stem = re.sub(r"\W+", "_", row.name).strip("_")
+            picks = self.picks[id(row)] = self._add(
+                f"{stem}_row", pyo.Var(range(len(values)), domain=pyo.Binary)
+            )
+            links = self._add(f"{stem}_links", pyo.ConstraintList())
+            links.add(pyo.quicksum(picks.values()) == 1)
+            links.add(self.done[id(row)] == pyo.quicksum(value * picks[k] for k, value in enumerate(values)))
+        return self.picks[id(row)]
 
     def _extremum(self, function: Extremum, args: list[Any]) -> Any:
         if len(args) == 1:
