@@ -8,6 +8,7 @@ import re
 from signofrac.formats.sharing import expressions_of, parts_of, worth_naming
 from signofrac.functions.logic import Comparison, Logical, SpecialOrderedSet, Where
 from signofrac.functions.piecewise.interpolant import Interpolant
+from signofrac.functions.roots.cbrt import CBRT
 from signofrac.modeling.constraint import Constraint
 from signofrac.modeling.expression import (
     Call,
@@ -189,6 +190,8 @@ def _spell(node: Expression) -> Spelling:
     assert isinstance(node, Call)
     if isinstance(node.function, Logical):
         return _spell_logic(node)
+    if node.function == CBRT:
+        return [r"\sqrt[3]{", (args[0], SUM), "}"], POWER
     if type(curve := node.function) is Interpolant:
         points = ", ".join(
             rf"{_number(x)} \mapsto {_number(y)}" for x, y in zip(curve.xs, curve.ys, strict=True)

@@ -29,6 +29,8 @@ from signofrac.modeling.messages import listed
 
 Build = Callable[..., Operand]
 CALLS: dict[str, Build] = {name: partial(call, function) for name, function in FUNCTIONS.items()}
+WITH_JUMPS = ("floor", "ceil", "atan2")
+"""Of data alone, these are worked out in plain floats as the source does, where floor(0.3/0.1) is 2."""
 
 
 def weighted_sum(terms: Sequence[Operand], weights: Sequence[float]) -> Operand:

@@ -270,7 +270,7 @@ def test_scalar_parameters_stay_changeable(read):
         "s.t. c {1..n}: x >= 0;",
         "s.t. c: x >= if n > 1 then 1;",
         "param m := n + 1; s.t. c: x >= card(1..m);",
-        "s.t. c: x >= sin(n);",
+        "s.t. c: x >= floor(n);",
         "param m; let m := n; s.t. c: x >= m;",
         "param m default 0; if n > 5 then let m := 1;",
     ],

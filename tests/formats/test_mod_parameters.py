@@ -7,8 +7,6 @@ import pytest
 
 import signofrac
 from signofrac.formats.mod.evaluation import entries
-from signofrac.modeling.options import Options
-from signofrac.solving.earlier_readings import as_checkpointed
 
 FIXTURES = Path(__file__).resolve().parents[1] / "fixtures"
 PLANT = """
@@ -36,6 +34,7 @@ def test_entries_have_sensitivities_and_sweeps(written):
         "c: sum {i in 1..a[1]} x >= 1;",
         "c: x >= if a[1] > 1 then 1;",
         "param b {1..2} default 0; let b[1] := a[1];",
+        "c: x >= floor(a[1]);",
         "c: x <= Infinity * a[1];",
         "c: <<a[1]; 1, 2>> x >= 1;",
     ],
@@ -59,9 +58,8 @@ def test_large_data_is_numbers_but_for_the_entries_given(tmp_path, monkeypatch, 
 def test_a_checkpoint_from_when_they_were_numbers_resumes(tmp_path):
     checkpoint = shutil.copy(FIXTURES / "version_2_tabled.checkpoint", tmp_path)
     model = signofrac.read(FIXTURES / "tabled.mod")
-    options = Options(checkpoint=checkpoint)
-    result = as_checkpointed(model, options).solve(checkpoint=checkpoint)
+    result = model.solve(checkpoint=checkpoint)
     assert (result.status, result.nodes, list(result.x.values())) == ("optimal", 0, [3, 4, 3])
     model.parameters["weight[2]"].value = 4
     with pytest.raises(signofrac.ModelError, match="another model, or of other data"):
-        as_checkpointed(model, options).solve(checkpoint=checkpoint)
+        model.solve(checkpoint=checkpoint)

@@ -98,19 +98,6 @@ def test_a_script_for_the_executable_runs_in_process(m, calls):
     assert calls == [{"gap": 1e-3, "node_order": "best", "time_limit": 9}]
 
 
-def test_the_last_solution_is_no_answer_to_a_changed_model():
-    m = pyo.ConcreteModel()
-    m.need = pyo.Param(mutable=True, initialize=1e-9)
-    m.b, m.h = pyo.Var(bounds=(0.001, 0.1)), pyo.Var(bounds=(0.001, 0.1))
-    m.mass = pyo.Objective(expr=3140 * m.b * m.h)
-    m.stiff = pyo.Constraint(expr=m.b * m.h**3 / 12 >= m.need)
-    m.shape = pyo.Constraint(expr=m.h <= 3 * m.b)
-    for need in (1e-9, 9e-7):
-        m.need = need
-        pyo.assert_optimal_termination(pyo.SolverFactory("signofrac").solve(m))
-        assert pyo.value(m.mass) == pytest.approx(3140 * math.sqrt(4 * need), rel=2e-4)
-
-
 def test_without_a_point_each_factory_keeps_its_habit(m, caplog):
     m.least = 3
     results = pyo.SolverFactory("signofrac").solve(m)

@@ -23,6 +23,7 @@ from signofrac.formats.pyomo.components import (
 from signofrac.formats.pyomo.expressions import builder_of
 from signofrac.formats.suffixes import numbered_sets, ordered_set, set_name
 from signofrac.formats.translating import (
+    WITH_JUMPS,
     Build,
     Translator,
     add,
@@ -157,7 +158,8 @@ class _Reader(Translator):
             return lambda: self._leaf(node), ()
         if isinstance(node, nodes.Expr_ifExpression) and _is_data(node.arg(0)):
             return lambda branch: branch, [node.arg(1 if self._spend(node.arg(0)) else 2)]
-        if (build := builder_of(node)) is not None:
+        has_jumps = isinstance(node, nodes.UnaryFunctionExpression) and node.getname() in WITH_JUMPS
+        if (build := builder_of(node)) is not None and not (has_jumps and _is_data(node)):
             return build, node.args
         if _is_data(node):
             return lambda: finite(self._spend(node)), ()

@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any
 
 import sympy
+from sympy.codegen import cfunctions
 from sympy.matrices.expressions.matexpr import MatrixElement
 
 from signofrac.formats import logic
@@ -42,6 +43,10 @@ _LOGIC: dict[type, Build] = {
     sympy.ITE: logic.implied,
 }
 _CALLS = {getattr(sympy, f.sympy): CALLS[name] for name, f in FUNCTIONS.items() if f.sympy}
+_CALLS |= {getattr(cfunctions, name): CALLS[name] for name in ("log1p", "log10", "hypot")}
+_CALLS[sympy.sign] = lambda x: (
+    logic.count(logic.compared(">", x, 0.0)) - logic.count(logic.compared("<", x, 0.0))
+)
 
 
 def from_sympy(
@@ -230,6 +235,15 @@ def _conjuncts(condition: Any) -> Iterator[Any]:
 
 def _take_product_apart(node: Any) -> tuple[Build, Sequence[Any]]:
     """SymPy holds a quotient as a product with powers of -1."""
+    for sign in (factor for factor in node.args if isinstance(factor, sympy.sign)):
+        (x,) = sign.args
+        if (
+            root := sympy.Pow(sympy.Abs(x, evaluate=False), sympy.Rational(1, 3), evaluate=False)
+        ) in node.args:
+            others = list(node.args)  # those two are the real cube root
+            others.remove(sign)
+            others.remove(root)
+            return lambda x, rest: multiply(rest, CALLS["cbrt"](x)), [x, sympy.Mul(*others, evaluate=False)]
     above = [factor for factor in node.args if not (factor.is_Pow and factor.exp == -1)]
     below = [factor.base for factor in node.args if factor.is_Pow and factor.exp == -1]
     if not below:

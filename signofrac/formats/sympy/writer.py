@@ -6,10 +6,13 @@ import math
 from typing import Any
 
 import sympy
+from sympy.codegen.cfunctions import log1p
 
 from signofrac.formats.logic import as_alternatives, as_constraint, is_truth
+from signofrac.functions.exponential.log1p import Log1p
 from signofrac.functions.logic import Comparison, Connective, SpecialOrderedSet, Where
 from signofrac.functions.piecewise.interpolant import Interpolant
+from signofrac.functions.roots.cbrt import Cbrt
 from signofrac.modeling.constraint import Constraint
 from signofrac.modeling.expression import (
     Call,
@@ -122,6 +125,11 @@ def _node(node: Expression, args: list[Any]) -> Any:
             return sympy.Piecewise((args[1], args[0]), (args[2], True), evaluate=False)
         case Call(function=Interpolant() as curve):
             return _curve(curve, *args)
+        case Call(function=Cbrt()):
+            root = sympy.Pow(sympy.Abs(*args, evaluate=False), sympy.Rational(1, 3), evaluate=False)
+            return sympy.Mul(sympy.sign(*args, evaluate=False), root, evaluate=False)
+        case Call(function=Log1p()):
+            return log1p(*args, evaluate=False)
     name = node.function.sympy if isinstance(node, Call) else "Pow"
     return getattr(sympy, name or "")(*args, evaluate=False)
 

@@ -9,6 +9,7 @@ from typing import Any
 
 from signofrac.formats.mod.parsing.syntax import Fault, unsupported
 from signofrac.formats.mod.sets import Members
+from signofrac.formats.translating import WITH_JUMPS
 from signofrac.functions import FUNCTIONS
 from signofrac.modeling.expression import Expression, Operand, Sum, finite
 from signofrac.modeling.functions import call
@@ -43,14 +44,11 @@ _ON_NUMBERS: dict[str, _Function] = {
     "mod": _remainder,
     "round": _round,
     "trunc": _truncate,
-    **{name: getattr(math, name) for name in ("floor", "ceil", "atan2")},
-    **{name: getattr(math, name) for f in ("sin", "cos", "tan") for name in (f, f"a{f}", f"{f}h", f"a{f}h")},
     **{name: function.value for name, function in FUNCTIONS.items()},
 }
 _ON_EXPRESSIONS: dict[str, _Function] = {"*": operator.mul, "/": operator.truediv, "^": operator.pow}
 _ARGUMENT_COUNTS: dict[str, Sequence[int]] = {
-    **{name: range(1, 2**31) for name, function in FUNCTIONS.items() if function.arity is None},
-    "atan2": [2],
+    **{name: [f.arity] if f.arity else range(1, 2**31) for name, f in FUNCTIONS.items()},
     "round": [1, 2],
     "trunc": [1, 2],
 }
@@ -102,9 +100,10 @@ def apply(name: str, args: Sequence[Any], pin: Callable[[Expression], float]) ->
         # No expression holds an infinity, as the bound `Infinity * scale` would.
         if name in _ON_EXPRESSIONS and (len(expressions) == 2 or expressions[0].varies or _are_finite(args)):
             return _ON_EXPRESSIONS[name](*args)
-        if function := FUNCTIONS.get(name):
+        varies = any(expression.varies for expression in expressions)
+        if (function := FUNCTIONS.get(name)) and (varies or name not in WITH_JUMPS):
             return call(function, *(args if function.arity else _without(function.value(), args)))
-        if any(expression.varies for expression in expressions):
+        if varies:
             known = listed([*FUNCTIONS])
             raise Fault(f"{name} of a variable is not supported: variables may stand in + - * / ^, {known}")
         args = [arg if type(arg) is float else pin(arg) for arg in args]
