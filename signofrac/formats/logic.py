@@ -9,6 +9,7 @@ import math
 from collections.abc import Callable
 from typing import TypeGuard
 
+from signofrac.formats.limits import recognised
 from signofrac.functions.logic import SIGNS, SpecialOrderedSet, Truth
 from signofrac.modeling.conditions import building
 from signofrac.modeling.constraint import Constraint, between
@@ -66,7 +67,7 @@ def equivalent(first: Operand, second: Operand) -> Operand:
 
 def chosen(truth: Operand, then: Operand, otherwise: Operand) -> Operand:
     if isinstance(truth, Expression):
-        return building.where(as_constraint(truth), then, otherwise)
+        return recognised(building.where(as_constraint(truth), then, otherwise))
     return then if truth else otherwise
 
 

@@ -117,6 +117,20 @@ def test_every_function_keeps_its_values_and_its_domain(route, tmp_path):
             assert cost_at(twin, point) == (expected and pytest.approx(expected, rel=1e-12)), function.name
 
 
+@routes
+def test_functions_with_limits_come_back_as_themselves(route, tmp_path):
+    model = sf.Model()
+    x, y = model.continuous("x", 0, 9), model.continuous("y", 0, 9)
+    model.minimize(sf.xlogx(x * y) + 1 / sf.log_mean(x, y) + sf.log_mean(x, 2) + sf.xlogx(2 * x + 1))
+    twin = route(model, tmp_path)
+    text = repr(twin.objectives["f1"].expression)
+    assert "xlogx(x*y)" in text and "log_mean(x, y)" in text
+    for at in itertools.product([0, 1, 2], repeat=2):
+        point = dict(zip("xy", at, strict=True))
+        expected = cost_at(model, point)
+        assert cost_at(twin, point) == (expected and pytest.approx(expected))
+
+
 @pytest.mark.parametrize("route", [through_mod, through_sympy])
 def test_a_curve_comes_back_to_the_last_digit(route, tmp_path):
     draw = random.Random(0)

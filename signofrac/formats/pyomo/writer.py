@@ -13,6 +13,7 @@ from pyomo.core import expr as nodes
 
 from signofrac.formats.logic import is_truth, without_sets
 from signofrac.formats.pyomo.reader import POSITIVE_SUFFIX
+from signofrac.functions.exponential.xlogx import XLogX
 from signofrac.functions.logic import Comparison, Connective, Truth, Where
 from signofrac.functions.perspectives.log_mean import LogMean
 from signofrac.functions.piecewise.extremum import Extremum
@@ -157,6 +158,8 @@ class _Writer:
             case Call(function=Lookup() as column, args=(Variable() as row,)):
                 picks = self._picks(row, column.xs)
                 return pyo.quicksum(y * picks[k] for k, y in enumerate(column.ys) if y)
+            case Call(function=XLogX() | LogMean() as function):
+                return self._with_limits(function, [self._share(arg) for arg in args])
             case Call(function=Univariate() as function):
                 return function.in_library(pyo, *args)
             case Call(function=Extremum() as function) if function.arity is None:
@@ -191,6 +194,17 @@ class _Writer:
         elif truth.function.name == "!=":
             test, then, otherwise = test.arg(0), otherwise, then
         return nodes.Expr_ifExpression((test, then, otherwise))
+
+    def _with_limits(self, function: XLogX | LogMean, args: list[Any]) -> Any:
+        """The formula, and its limit where that is 0 * log(0) or 0/0. `formats/limits.py` reads it back."""
+        if isinstance(function, XLogX):
+            (x,) = args
+            return nodes.Expr_ifExpression((nodes.EqualityExpression((x, 0)), 0, x * pyo.log(x)))
+        a, b = (self._name(arg) if isinstance(arg, float) else arg for arg in args)  # or Python would compare
+        value = nodes.Expr_ifExpression((a / b == 1, a, b * (a / b - 1) / pyo.log(a / b)))
+        for end in (b, a):
+            value = nodes.Expr_ifExpression((end <= 0, a**0.5 * b**0.5, value))
+        return value
 
     def _picks(self, row: Variable, values: Sequence[float]) -> Any:
         """A binary for each row of a table, in which its columns are linear."""

@@ -13,6 +13,7 @@ from sympy.matrices.expressions.matexpr import MatrixElement
 
 from signofrac.formats import logic
 from signofrac.formats.sympy.domains import Domain
+from signofrac.formats.sympy.functions import OWN_FUNCTIONS
 from signofrac.formats.sympy.piecewise import take_piecewise_apart
 from signofrac.formats.translating import (
     CALLS,
@@ -44,6 +45,7 @@ _LOGIC: dict[type, Build] = {
 }
 _CALLS = {getattr(sympy, f.sympy): CALLS[name] for name, f in FUNCTIONS.items() if f.sympy}
 _CALLS |= {getattr(cfunctions, name): CALLS[name] for name in ("log1p", "log10", "hypot")}
+_CALLS |= {function: CALLS[name] for name, function in OWN_FUNCTIONS.items()}
 _CALLS[sympy.sign] = lambda x: (
     logic.count(logic.compared(">", x, 0.0)) - logic.count(logic.compared("<", x, 0.0))
 )

@@ -9,6 +9,7 @@ import sympy
 from sympy.codegen.cfunctions import log1p
 
 from signofrac.formats.logic import as_alternatives, as_constraint, is_truth
+from signofrac.formats.sympy.functions import OWN_FUNCTIONS
 from signofrac.functions.exponential.log1p import Log1p
 from signofrac.functions.logic import Comparison, Connective, SpecialOrderedSet, Where
 from signofrac.functions.piecewise.interpolant import Interpolant
@@ -128,6 +129,8 @@ def _node(node: Expression, args: list[Any]) -> Any:
         case Call(function=Cbrt()):
             root = sympy.Pow(sympy.Abs(*args, evaluate=False), sympy.Rational(1, 3), evaluate=False)
             return sympy.Mul(sympy.sign(*args, evaluate=False), root, evaluate=False)
+        case Call(function=function) if function.name in OWN_FUNCTIONS:
+            return OWN_FUNCTIONS[function.name](*args, evaluate=False)
         case Call(function=Log1p()):
             return log1p(*args, evaluate=False)
     name = node.function.sympy if isinstance(node, Call) else "Pow"
