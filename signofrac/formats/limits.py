@@ -21,7 +21,8 @@ _FORMULAS = {
 
 def recognised(where: Expression) -> Expression:
     """The function that `where` spells out, or else `where` itself."""
-    args, node = [], where
+    args: list[Expression] = []
+    node = where
     while isinstance(node, Call) and node.function == WHERE and len(args) < 2:
         args.append(node.args[0].args[0])  # what its condition compares
         node = node.args[2]
