@@ -16,10 +16,10 @@ from signofrac.modeling.constraint import Constraint
 from signofrac.modeling.errors import ModelError
 from signofrac.modeling.expression import Expression, Operand, as_expression
 from signofrac.modeling.messages import counted
-from signofrac.modeling.operand import is_array
+from signofrac.modeling.operand import is_array, is_pandas
 from signofrac.modeling.options import Keywords, Options
 from signofrac.modeling.units import Units, first_with_units, has_units
-from signofrac.modeling.variable import Kind, Parameter, Variable
+from signofrac.modeling.variable import Kind, Parameter, Text, Variable
 
 if TYPE_CHECKING:
     from signofrac.analysis.alternatives import Alternatives
@@ -336,6 +336,10 @@ class Model:
         return array.view(ExpressionArray)
 
     def _add_objective(self, expression: Operand, sense: Sense, name: str | None) -> None:
+        if isinstance(expression, Text):
+            expression.refuse()
+        if isinstance(expression, np.ndarray) or is_pandas(expression):
+            raise ModelError("an objective is one expression, not an array: take its sum, or one entry")
         units = None
         if has_units(expression):
             from signofrac.modeling.units.measured import objective_parts

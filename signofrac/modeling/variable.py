@@ -116,12 +116,20 @@ class Parameter(Expression):
 class Text:
     """What has a text at each point, and so is no expression: a choice, or a text column of its table."""
 
+    advice = 'compare it with == "text". A column of numbers holds nothing else, and has units in its header'
+
     def __init__(self, name: str, variable: Variable, texts: Mapping[float, str]) -> None:
         self.name, self.variable, self._texts = name, variable, texts
 
     def at(self, value: float) -> str:
         """Where the variable has this value."""
         return self._texts[value]
+
+    def refuse(self, *operands: object) -> NoReturn:
+        example = f"{next(filter(None, self._texts.values()))!r:.40}"
+        raise ModelError(
+            f"{self.name} is text, such as {example}, and cannot stand in an expression: {self.advice}"
+        )
 
 
 def checked(value: float, what: str) -> float:

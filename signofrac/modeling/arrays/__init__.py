@@ -11,10 +11,11 @@ from typing import Any
 import numpy as np
 
 from signofrac.functions import FUNCTIONS
+from signofrac.functions.exponential.exp import EXP
 from signofrac.functions.exponential.log import LOG
-from signofrac.modeling.errors import ModelError
+from signofrac.modeling.errors import ModelError, NotAnIndex
 from signofrac.modeling.expression import Expression
-from signofrac.modeling.functions import call
+from signofrac.modeling.functions import call, maximum, minimum
 from signofrac.modeling.messages import listed
 from signofrac.modeling.operand import NumPyOperand, is_pandas
 from signofrac.modeling.units import first_with_units, has_units
@@ -35,6 +36,12 @@ _OPERATIONS: dict[np.ufunc, Callable[..., Any]] = {
     np.reciprocal: lambda x: 1 / x,
     np.hypot: lambda x, y: (x**2 + y**2) ** 0.5,
     np.log2: lambda x: call(LOG, x) / math.log(2),
+    np.exp2: lambda x: 2**x,
+    np.expm1: lambda x: call(EXP, x) - 1,
+    np.fmax: maximum,
+    np.fmin: minimum,
+    **dict.fromkeys((np.deg2rad, np.radians), lambda x: x.to("rad") if has_units(x) else x * (math.pi / 180)),
+    **dict.fromkeys((np.rad2deg, np.degrees), lambda x: x.to("deg") if has_units(x) else x * (180 / math.pi)),
     np.less_equal: operator.le,
     np.greater_equal: operator.ge,
     np.equal: operator.eq,
@@ -51,8 +58,20 @@ _OPERATIONS: dict[np.ufunc, Callable[..., Any]] = {
 class ExpressionArray(NumPyOperand, np.ndarray[Any, np.dtype[Any]]):
     """An array of expressions. Comparing it gives an array of constraints."""
 
-    __array_priority__ = 10.0
+    __array_priority__ = 2000.0  # above a Series'
     __hash__ = object.__hash__  # type: ignore[assignment]  # to be a key of a start or a sweep
+
+    def __getitem__(self, key: Any) -> Any:
+        try:
+            return super().__getitem__(key)
+        except IndexError:
+            parts = key if isinstance(key, tuple) else (key,)
+            if not any(isinstance(part, NumPyOperand) for part in parts):
+                raise
+        raise NotAnIndex(
+            "an expression cannot be an index. For the entry at n, write np.interp(n, range(len(x)), x); for "
+            "the entries that meet a condition, np.where(condition, x, 0)"
+        )
 
     @property
     def name(self) -> str:
@@ -86,6 +105,17 @@ class ExpressionArray(NumPyOperand, np.ndarray[Any, np.dtype[Any]]):
     def magnitude(self) -> Any:
         """The plain expressions for the number of each entry's units."""
         return entrywise(operator.attrgetter("magnitude"), self)
+
+    @property
+    def units(self) -> Any:
+        """Those that all entries share."""
+        if (
+            len(found := {getattr(entry, "units", None) if has_units(entry) else None for entry in self.flat})
+            != 1
+            or None in found
+        ):
+            raise AttributeError("the entries of this array do not share units")
+        return found.pop()
 
     def to(self, units: Any) -> Any:
         """The same in other units."""

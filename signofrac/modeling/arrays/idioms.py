@@ -18,13 +18,20 @@ from signofrac.modeling.units import has_units
 
 
 def apply_function(function: Any, types: Any, args: Any, options: Any) -> Any:
-    if function in _IDIOMS:
-        return _IDIOMS[function](*args, **options)
-    if function in _ADVICE:
-        raise ModelError(f"numpy.{function.__name__} cannot take expressions: {_ADVICE[function]}")
+    if (function in _IDIOMS or function in _ADVICE) and _has_expression([*args, *options.values()]):
+        if function in _IDIOMS:
+            return _IDIOMS[function](*args, **options)
+        name = f"{function.__module__}.{function.__name__}"
+        raise ModelError(f"{name} cannot take expressions: {_ADVICE[function]}")
     if not all(issubclass(kind, NumPyOperand | np.ndarray) for kind in types):  # Pint's arrays, say
         args = [_with_units_in_entries(arg) for arg in args]
     return wrapped(np.ndarray.__array_function__(np.empty(0), function, (np.ndarray,), tuple(args), options))
+
+
+def _has_expression(value: Any) -> bool:
+    if isinstance(value, list | tuple | ExpressionArray):
+        return any(map(_has_expression, getattr(value, "flat", value)))
+    return isinstance(value, NumPyOperand)
 
 
 def _with_units_in_entries(value: Any) -> Any:
@@ -105,7 +112,8 @@ def _interp(x: Any, xp: Any, fp: Any, left: Any = None, right: Any = None, perio
 def _where(condition: Any, *branches: Any) -> Any:
     if len(branches) != 2:
         raise ModelError("numpy.where needs a condition and two branches in a model")
-    return where(condition, *branches)
+    is_known = not _has_expression(as_objects(condition).tolist())
+    return where(np.asarray(condition, dtype=bool) if is_known else condition, *branches)
 
 
 def _select(condlist: Any, choicelist: Any, default: Any = 0) -> Any:
@@ -124,6 +132,12 @@ def _joined(join: Callable[[Any], Any], a: Any, axis: int | None = None) -> Any:
     for index in np.ndindex(joined.shape):
         joined[index] = join(lines[index])
     return wrapped(joined[()])
+
+
+def _linspace(start: Any, stop: Any, num: int = 50, endpoint: bool = True) -> Any:
+    return np.stack(
+        [(1 - share) * start + share * stop for share in np.linspace(0, 1, num, endpoint).tolist()]
+    )
 
 
 def _polyval(p: Any, x: Any) -> Any:
@@ -145,6 +159,7 @@ _IDIOMS: dict[Any, Callable[..., Any]] = {
     np.select: _select,
     np.any: partial(_joined, any_of),
     np.all: partial(_joined, all_of),
+    np.linspace: _linspace,
     np.polyval: _polyval,
 }
 _ADVICE: dict[Any, str] = {

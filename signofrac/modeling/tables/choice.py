@@ -133,7 +133,7 @@ class TextColumn(Text, Joinable):
             a, b = (c.variable.lookup([codes[t] for t in c._texts.values()], "code") for c in (self, other))
             return a == b if is_equal else abs(a - b) >= 1
         if isinstance(other, Expression | int | float):
-            self._refuse()
+            self.refuse()
         if not isinstance(other, str):
             return NotImplemented
         if other not in texts:
@@ -141,24 +141,13 @@ class TextColumn(Text, Joinable):
         name = f"is_{other}" if is_equal else f"is_not_{other}"
         return self.variable.lookup([(text == other) == is_equal for text in texts], name, True)
 
-    def _refuse(self, *others: object) -> NoReturn:
-        example = f"{next(filter(None, self._texts.values()))!r:.40}"
-        raise ModelError(
-            f"{self.name} is text, such as {example}, and cannot stand in an expression: {self._advice()}"
-        )
-
-    def _advice(self) -> str:
-        return (
-            'compare it with == "text". A column of numbers must hold nothing else, with units in its header'
-        )
-
-    __add__ = __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = __truediv__ = __rtruediv__ = _refuse
+    __add__ = __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = __truediv__ = __rtruediv__ = Text.refuse
     __pow__ = __rpow__ = __neg__ = __abs__ = __le__ = __ge__ = __lt__ = __gt__ = __bool__ = __float__ = (
-        _refuse
+        Text.refuse
     )
 
     def __index__(self) -> NoReturn:
-        raise NotAnIndex(f"{self.name} is not known before the model is solved: {self._advice()}")
+        raise NotAnIndex(f"{self.name} is not known before the model is solved: {self.advice}")
 
     def __repr__(self) -> str:
         return self.name
@@ -168,17 +157,13 @@ class Choice(TextColumn):
     """The chosen label. `s["area"]` is the chosen row's cell, and `s[{"oak": 700, ...}]` a dict's entry."""
 
     __iter__ = None
+    advice = 'take a column by ["name"], look up a number by [{label: number}], or compare it with == "label"'
 
     def __init__(self, variable: RowVariable) -> None:
         super().__init__(variable.name, variable, dict(zip(variable.rows, variable.labels, strict=True)))
 
     def __getitem__(self, key: Any) -> Any:
         return self.variable[key]
-
-    def _advice(self) -> str:
-        return (
-            'take a column by ["name"], look up a number by [{label: number}], or compare it with == "label"'
-        )
 
 
 class ChoiceArray(ExpressionArray):
