@@ -47,6 +47,6 @@ model.subject_to(rated <= pump[{name: flows[name][-1] for name in CURVES}], name
 
 result = model.solve(time_limit=60)
 print(
-    f"{result.status}: {result[pump]} at {result[speed]:.0%} speed on {result[pipe]}, cost {result.objective:.0f}, "
-    f"{result[flow].to('m^3/h'):.1f~} at {result[head].to('m'):.1f~}"
+    f"{result.status}: {result[pump]} at {result[speed]:.0%} speed on {result[pipe]}, "
+    f"cost {result.objective:.0f}, {result[flow].to('m^3/h'):.1f~C} at {result[head].to('m'):.1f~}"
 )

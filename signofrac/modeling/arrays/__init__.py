@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
@@ -140,20 +140,28 @@ def apply_ufunc(ufunc: np.ufunc, method: str, inputs: tuple[Any, ...], options: 
     """A NumPy function of expressions, arrays of them and numbers."""
     if "out" in options:
         options["out"] = tuple(map(np.asarray, options["out"]))
-    plain = [as_objects(value) for value in inputs]
     if ufunc in (np.matmul, np.vecdot) or (ufunc in (np.add, np.multiply) and method != "__call__"):
-        return wrapped(getattr(ufunc, method)(*plain, **options))
+        return wrapped(getattr(ufunc, method)(*map(as_objects, inputs), **options))
     if ufunc not in _OPERATIONS:
         known = listed([function.ufunc.__name__ for function in FUNCTIONS.values()])
         raise ModelError(
             f"numpy.{ufunc.__name__} is not supported in a model, which is built from + - * / **, {known}"
         )
     on_objects = np.frompyfunc(_OPERATIONS[ufunc], ufunc.nin, 1, identity=None)
-    return wrapped(getattr(on_objects, method)(*plain, **options))
+    return _applied(partial(getattr(on_objects, method), **options), inputs)
 
 
 def entrywise(function: Callable[..., Any], *arrays: Any) -> Any:
-    return wrapped(np.frompyfunc(function, len(arrays), 1)(*map(as_objects, arrays)))
+    return _applied(np.frompyfunc(function, len(arrays), 1), arrays)
+
+
+def _applied(compute: Callable[..., Any], inputs: Sequence[Any]) -> Any:
+    """The result has pandas' labels if an input has, unless the first is an array of expressions."""
+    if any(map(is_pandas, inputs)) and not isinstance(inputs[0], ExpressionArray):
+        from signofrac.modeling.arrays.labelled import by_label
+
+        return wrapped(by_label(compute, inputs))
+    return wrapped(compute(*map(as_objects, inputs)))
 
 
 def entry_names(name: str, shape: tuple[int, ...]) -> list[str]:

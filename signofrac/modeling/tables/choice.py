@@ -142,9 +142,8 @@ class TextColumn(Text, Joinable):
         return self.variable.lookup([(text == other) == is_equal for text in texts], name, True)
 
     __add__ = __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = __truediv__ = __rtruediv__ = Text.refuse
-    __pow__ = __rpow__ = __neg__ = __abs__ = __le__ = __ge__ = __lt__ = __gt__ = __bool__ = __float__ = (
-        Text.refuse
-    )
+    __pow__ = __rpow__ = __neg__ = __abs__ = __bool__ = __float__ = Text.refuse
+    __le__ = __ge__ = __lt__ = __gt__ = Text.refuse
 
     def __index__(self) -> NoReturn:
         raise NotAnIndex(f"{self.name} is not known before the model is solved: {self.advice}")

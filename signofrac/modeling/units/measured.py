@@ -294,3 +294,12 @@ _upcast_types: Any = pint.compat.upcast_type_map
 _upcast_types |= {
     f"{k.__module__}.{k.__name__}": k for k in (Measured, ExpressionArray, *_family(Expression))
 }
+_upcast_types |= dict.fromkeys(  # those that may not be imported yet
+    f"signofrac.modeling.{name}"
+    for name in (
+        "arrays.labelled.ExpressionSeries",
+        "arrays.labelled.ExpressionFrame",
+        "tables.choice.RowVariable",
+        "tables.choice.ChoiceArray",
+    )
+)
