@@ -16,6 +16,8 @@ def read(tmp_path):
         path.write_bytes(content.encode() if isinstance(content, str) else content)
         m = Model()
         choice = m.choice("s", path, **keywords)
+        for key in columns:
+            m.minimize(choice[key])
         cells = (getattr(choice[key], "magnitude", choice[key]).function.ys for key in columns)
         return [m.variables["s"].labels, *cells]
 

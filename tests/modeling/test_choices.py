@@ -51,10 +51,10 @@ def test_each_kind_of_table_gives_the_label_and_the_cells(kind):
 
 def test_the_label_goes_through_every_answer_and_back(tmp_path):
     m, s = beam(start="S400")
-    result = m.solve(node_limit=0)
+    result = m.solve(time_limit=0)
     assert (result[s], "West" in str(result)) == ("S400", True)
-    assert beam(FRAME[::-1])[0].solve(node_limit=0, start=result)["section"] == "S400"
-    assert m.solve(node_limit=0, start={s: "S300"})[s] == "S300"
+    assert beam(FRAME[::-1])[0].solve(time_limit=0, start=result)["section"] == "S400"
+    assert m.solve(time_limit=0, start={s: "S300"})[s] == "S300"
     assert [design[s] for design in m.alternatives()] == ["S300", "S400"]
     assert [point[s] for point in m.sweep({"load": [1000, 9000]})] == ["S200", "S400"]
     assert m.solve(checkpoint=tmp_path / "saved")[s] == m.solve(method="spatial")[s] == "S300"
@@ -124,7 +124,7 @@ def test_columns_have_units(kind):
 
 def test_cells_in_different_units_are_converted():
     m, s = beam({"a": {"area": 1 * u.m**2, "inertia": 9e3}, "b": {"area": 90 * u.cm**2, "inertia": 9e3}})
-    assert (m.solve()[s], m.solve().objective) == ("b", 0.009)
+    assert (m.solve()[s], m.solve().objective) == ("b", pytest.approx(0.009))
 
 
 def cell(value, header="area"):
