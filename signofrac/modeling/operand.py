@@ -27,6 +27,12 @@ class NumPyOperand:
 
         return apply_function(function, types, args, options)
 
+    def __floor__(self) -> Any:
+        return self.__array_ufunc__(np.floor, "__call__", self)
+
+    def __ceil__(self) -> Any:
+        return self.__array_ufunc__(np.ceil, "__call__", self)
+
 
 def is_array(value: object) -> bool:
     """Whether it is an array of NumPy's or Pint's, or a column, a table or an index of pandas'."""
@@ -52,6 +58,6 @@ def _advice_on(name: str) -> Any:
     return advise
 
 
-for _name in {"hypot", "log2", *(function.ufunc.__name__ for function in FUNCTIONS.values())}:
+for _name in {"log2", *(function.ufunc.__name__ for function in FUNCTIONS.values())}:
     if _name not in ("absolute", "minimum", "maximum", "floor", "ceil"):  # these go by Python's operators
         setattr(NumPyOperand, _name, _advice_on(_name))

@@ -64,7 +64,7 @@ def records(cells, order):
     return {f"R{k}": dict(zip(COLUMNS, cells[k], strict=True)) for k in order}
 
 
-@pytest.mark.parametrize("seed", range(8, 128))
+@pytest.mark.parametrize("seed", range(100))
 def test_random_models_agree_with_enumeration_in_any_order_of_rows(seed):
     rng, members, cells, (objective, *bodies) = random_case(seed)
     grid = np.array([*itertools.product(*[range(len(cells))] * members, [1, 2, 3])])

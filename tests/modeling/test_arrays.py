@@ -38,7 +38,7 @@ np.polyval([2, 0, -1, 3], x); np.polyval(x, 2.0); np.cumsum(x); np.cross(x, w); 
 np.interp(x, w, w**2); np.interp(y, S, T); np.where(x <= 1.5, x, w); np.where([1, 0, 2], x, y)
 np.select([x <= 0, x <= 1.7], [w, x], y); np.where(np.any(A <= -3, axis=1), 1, y)
 np.where((x >= -5).all(), y, 0); np.where((x <= 0) | ~(x <= 1.7), 1, 0)
-np.where(np.logical_and(y >= 1, y <= 2), 1, 0)
+np.where(np.logical_and(y >= 1, y <= 2), 1, 0); np.floor(np.array([y, 1.5])); np.hypot(x, w)
 S * x; x * S; y / S; S * y + T; (S * x)["b"]; (S * x).max(); (S * x).mean(); S @ x; D @ x; x[:2] @ D
 (D * x).sum(axis=1); D * y - T; (S * x).groupby([0, 1, 0]).sum(); np.sqrt(S * y); np.clip(S * x, 0, w)
 """

@@ -51,12 +51,13 @@ def test_each_kind_of_table_gives_the_label_and_the_cells(kind):
 
 def test_the_label_goes_through_every_answer_and_back(tmp_path):
     m, s = beam(start="S400")
-    result = m.solve(time_limit=0)
-    assert (result[s], "West" in str(result)) == ("S400", True)
-    assert beam(FRAME[::-1])[0].solve(time_limit=0, start=result)["section"] == "S400"
-    assert m.solve(time_limit=0, start={s: "S300"})[s] == "S300"
+    result, reordered = m.solve(), beam(FRAME[::-1])[0]
+    assert (s.at(s.variable.start), result[s], "Nord" in str(result)) == ("S400", "S300", True)
+    result.save(tmp_path / "result.json")
+    for start in (result, pickle.loads(pickle.dumps(result)), tmp_path / "result.json", {s: "S300"}):
+        assert reordered._options({"start": start}).start == {"section": 0}
     assert [design[s] for design in m.alternatives()] == ["S300", "S400"]
-    assert [point[s] for point in m.sweep({"load": [1000, 9000]})] == ["S200", "S400"]
+    assert [point.result[s] for point in m.sweep({"load": [1000, 9000]})] == ["S200", "S400"]
     assert m.solve(checkpoint=tmp_path / "saved")[s] == m.solve(method="spatial")[s] == "S300"
     m.write(tmp_path / "beam.mod")
     for copy in (pickle.loads(pickle.dumps(m)), signofrac.read(tmp_path / "beam.mod")):

@@ -28,7 +28,7 @@ def result_at(**x):
         lambda x, y: x / 0,
         lambda x, y: x * math.nan,
         lambda x, y: x <= math.nan,
-        lambda x, y: np.sin(x),
+        lambda x, y: np.sign(x),
         lambda x, y: sf.between(y, x, 2),
     ],
 )

@@ -34,7 +34,6 @@ _OPERATIONS: dict[np.ufunc, Callable[..., Any]] = {
     np.fabs: abs,
     np.square: lambda x: x**2,
     np.reciprocal: lambda x: 1 / x,
-    np.hypot: lambda x, y: (x**2 + y**2) ** 0.5,
     np.log2: lambda x: call(LOG, x) / math.log(2),
     np.exp2: lambda x: 2**x,
     np.expm1: lambda x: call(EXP, x) - 1,
