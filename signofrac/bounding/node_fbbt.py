@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from signofrac.asymptotics.contraction import must_vanish
+from signofrac.bounding.exclusions import Exclusions
 from signofrac.search.incumbent import Incumbent
 from signofrac.search.nodes import Node
 from signofrac.search.regions import Region
@@ -19,6 +20,7 @@ _MOST_POLES, _MOST_FAILURES = 3, 10  # for which that proof is tried in a box; a
 class NodeFbbt:
     def __init__(self, box: Box, incumbent: Incumbent) -> None:
         self.box, self.cost, self.incumbent = box, box.graph.cost, incumbent
+        self.exclusions = Exclusions(box, incumbent)
         is_pole = np.array(box.graph.nonzero, dtype=bool) & (box.ends[0] <= 0) & (box.ends[1] >= 0)
         self._poles, self._failures = np.flatnonzero(is_pole).tolist(), 0
 
@@ -28,12 +30,14 @@ class NodeFbbt:
         if region.column >= 0:
             self.box.narrow(region.column, region.lower, region.upper)
         self.box.narrow(self.cost, -math.inf, cutoff)
+        self.exclusions.propagate()
         return self.box.propagate() and not self._contracts_onto_pole()
 
     def tighten(self, node: Node[Region]) -> bool:
         """Propagate what other steps have narrowed, and raise the node's bound. False if that closes it."""
         box, cutoff = self.box, self.incumbent.cutoff
         box.narrow(self.cost, -math.inf, cutoff)
+        self.exclusions.propagate()
         is_open = node.bound < cutoff and box.propagate() and not self._contracts_onto_pole()
         node.bound = max(node.bound, box.lower[self.cost] if is_open else cutoff)
         return node.bound < cutoff

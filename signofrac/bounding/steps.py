@@ -78,6 +78,8 @@ class Bounder(Method[Region]):
 
     def split(self, node: Node[Region]) -> list[Branch[Region]]:
         relaxation = self.relaxation
+        if branches := self.fbbt.exclusions.branches(relaxation.point):
+            return branches
         try:
             if self.unbounded.is_futile_to_split(node, relaxation.has_fractional()):
                 raise Unresolved

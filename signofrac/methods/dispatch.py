@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 from importlib import import_module
 
 import numpy as np
@@ -46,9 +47,12 @@ def solve(problem: Problem, monitor: Monitor, starts: Iterable[Start] = (), **ch
     starts = [*starts, [given.get(variable.name, variable.start) for variable in problem.variables]]
     starts = [start for start in starts if any(value is not None for value in start)]
     if problem.has_conditions:
-        from signofrac.methods.switched_solve import solve_switched
+        from signofrac.methods.switched_solve import SwitchedSolve, as_written
 
-        outcome = solve_switched(_resume, solve, incumbent, monitor, starts)
+        switched = SwitchedSolve(_resume, incumbent, monitor, starts)
+        outcome = as_written(
+            _concluded(lambda: switched.solve(solve), incumbent, monitor), incumbent, monitor
+        )
     else:
         outcome = _resume(incumbent, monitor, starts)
     monitor.report_cost(problem, outcome.cost, outcome.bound, final=True)
@@ -56,29 +60,34 @@ def solve(problem: Problem, monitor: Monitor, starts: Iterable[Start] = (), **ch
 
 
 def _resume(incumbent: Incumbent, monitor: Monitor, starts: Sequence[Start]) -> Outcome:
-    if monitor.checkpoint is None:
-        return _run(incumbent, monitor, starts)
-    return monitor.checkpoint.resume(incumbent, lambda: _run(incumbent, monitor, starts))
+    run = partial(_concluded, partial(_run, incumbent, monitor, starts), incumbent, monitor)
+    return run() if monitor.checkpoint is None else monitor.checkpoint.resume(incumbent, run)
 
 
 def _run(incumbent: Incumbent, monitor: Monitor, starts: Sequence[Start]) -> Outcome:
-    options = incumbent.options
-    try:
-        solver: Solver = import_module(f"signofrac.{METHODS[options.method]}").solve
-        for start in starts:
-            if None not in start:
-                incumbent.offer(start)  # type: ignore[arg-type]
-        with np.errstate(all="ignore"), pacing(monitor.check):  # infinite bounds are part of the arithmetic
-            if options.method in _IN_ANY_UNITS:
-                outcome = solver(incumbent, monitor, starts)
-            else:
-                outcome = solve_rescaled(solver, incumbent, monitor, starts)
-            if outcome.status == "unproven" and outcome.bound == -np.inf:
-                refute_bounds(incumbent, monitor)
-            if outcome.method == "spatial" and (outcome.reason or "").startswith(NO_BOUNDS):
-                from signofrac.methods.positivity_advice import advising_positivity
+    method = incumbent.options.method
+    solver: Solver = import_module(f"signofrac.{METHODS[method]}").solve
+    for start in starts:
+        if None not in start:
+            incumbent.offer(start)  # type: ignore[arg-type]
+    if method in _IN_ANY_UNITS:
+        outcome = solver(incumbent, monitor, starts)
+    else:
+        outcome = solve_rescaled(solver, incumbent, monitor, starts)
+    if outcome.status == "unproven" and outcome.bound == -np.inf:
+        refute_bounds(incumbent, monitor)
+    if outcome.method == "spatial" and (outcome.reason or "").startswith(NO_BOUNDS):
+        from signofrac.methods.positivity_advice import advising_positivity
 
-                outcome = advising_positivity(outcome, incumbent, monitor)
+        outcome = advising_positivity(outcome, incumbent, monitor)
+    return outcome
+
+
+def _concluded(run: Callable[[], Outcome], incumbent: Incumbent, monitor: Monitor) -> Outcome:
+    """Proofs and limits, which strike as exceptions, become outcomes."""
+    try:
+        with np.errstate(all="ignore"), pacing(monitor.check):  # infinite bounds are part of the arithmetic
+            outcome = run()
     except Unbounded as proof:
         outcome = Outcome("unbounded", str(proof), incumbent.point, incumbent.cost, -np.inf)
     except Infeasible as proof:
@@ -89,4 +98,4 @@ def _run(incumbent: Incumbent, monitor: Monitor, starts: Sequence[Start]) -> Out
             outcome = Outcome.of(incumbent, incumbent.cost, "optimal", None)
     except (Stop, KeyboardInterrupt, MemoryError) as cause:
         outcome = Outcome.of(incumbent, -np.inf, "limit", monitor.reason_for(cause))
-    return replace(outcome, method=outcome.method or options.method)
+    return replace(outcome, method=outcome.method or incumbent.options.method)

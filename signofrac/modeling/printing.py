@@ -24,7 +24,7 @@ def to_text(
     """`name_of` gives the text of each leaf and of any node that is to be named, not spelled out."""
 
     def spell(node: Expression) -> Spelling:
-        return _spell(node) if (name := name_of(node)) is None else ([name], ATOM)
+        return spell_node(node) if (name := name_of(node)) is None else ([name], ATOM)
 
     text, length = [], 0
     for word in words(expression, spell, "(", ")"):
@@ -81,7 +81,7 @@ def number_text(value: float) -> str:
     return repr(float(value) + 0.0).removesuffix(".0")
 
 
-def _spell(node: Expression) -> Spelling:
+def spell_node(node: Expression) -> Spelling:
     args = node.args
     if isinstance(node, Constant):
         return [number_text(node.value)], ATOM if node.value >= 0 else SUM

@@ -21,7 +21,7 @@ from signofrac.bounding.steps import Bounder
 from signofrac.parallel import workers as pool
 from signofrac.parallel.fingerprints import graph_fingerprint
 from signofrac.parallel.pace import Pace
-from signofrac.parallel.slices import Blueprint, OtherGraph, Packed, Report, Slice, packed, search_slice
+from signofrac.parallel.slices import Blueprint, OtherGraph, Packed, Report, Slice, View, packed, search_slice
 from signofrac.parallel.statistics import Statistics
 from signofrac.parallel.workers import Workers, failure_of, promised, task_options
 from signofrac.search.monitor import Stop
@@ -176,7 +176,10 @@ class Coordinator(Tree[Region]):
     @cached_property
     def _blueprint(self) -> bytes:
         problem, options = replace(self.incumbent.problem, base=None), task_options(self.incumbent.options)
-        return pickle.dumps(Blueprint(type(self.bounder), problem, self._program, options, self.fingerprint))
+        view = View.of(self.incumbent)
+        return pickle.dumps(
+            Blueprint(type(self.bounder), problem, self._program, options, self.fingerprint, view)
+        )
 
     def _collect(self, seconds: float) -> None:
         """Take in the slices that have ended, after waiting so long for the first."""

@@ -8,7 +8,7 @@ import threading
 import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,10 +18,12 @@ from signofrac.modeling.options import Options
 from signofrac.modeling.problem import Problem
 from signofrac.parallel.fingerprints import graph_fingerprint
 from signofrac.parallel.statistics import Statistics
+from signofrac.reformulate.scaling.rescaling import Rescaling
 from signofrac.search.incumbent import Incumbent
 from signofrac.search.monitor import Monitor, Stop
 from signofrac.search.nodes import Node, OpenNodes
 from signofrac.search.regions import Region
+from signofrac.search.rescaled import RescaledIncumbent, original_of
 from signofrac.search.trace import Trace, TreeRecord
 from signofrac.search.tree import Tree
 
@@ -36,6 +38,32 @@ def packed(nodes: Iterable[Node[Region]]) -> list[Packed]:
     return [(node.region, node.bound, node.number, node.parent, node.depth, node.label) for node in nodes]
 
 
+class View(NamedTuple):
+    """How an incumbent's problem came from one with conditions, on which a worker too must check points."""
+
+    original: Problem
+    switched: Problem
+    rescaling: Rescaling | None
+    abs_gap: float | None
+
+    @classmethod
+    def of(cls, incumbent: Incumbent) -> View | None:
+        if not (switched := original_of(incumbent)).is_switched:
+            return None
+        original, rescaling = switched.original, getattr(incumbent, "rescaling", None)  # type: ignore[attr-defined]
+        return cls(
+            replace(original.problem, base=None), switched.problem, rescaling, original.options.abs_gap
+        )
+
+    def incumbent(self, options: Options) -> Incumbent:
+        from signofrac.reformulate.conditions.switching import switch
+        from signofrac.search.conditions.switched import SwitchedIncumbent
+
+        original = Incumbent(self.original, replace(options, abs_gap=self.abs_gap))
+        switched = SwitchedIncumbent(original, replace(switch(self.original), problem=self.switched))
+        return switched if self.rescaling is None else RescaledIncumbent(switched, self.rescaling)
+
+
 @dataclass(frozen=True)
 class Blueprint:
     """All that it takes to build the coordinator's method again."""
@@ -46,6 +74,8 @@ class Blueprint:
     options: Options
     graph: str
     """The fingerprint of the graph that must come out."""
+    view: View | None = None
+    """For a problem that stands for one with conditions."""
 
 
 @dataclass(frozen=True)
@@ -133,7 +163,8 @@ class _SliceMonitor(Monitor):
 
 class _Searcher:
     def __init__(self, blueprint: Blueprint) -> None:
-        self.incumbent = Incumbent(blueprint.problem, blueprint.options)
+        view, options = blueprint.view, blueprint.options
+        self.incumbent = Incumbent(blueprint.problem, options) if view is None else view.incumbent(options)
         self.monitor = _SliceMonitor(self.incumbent)
         self.bounder = blueprint.method(pickle.loads(blueprint.program), self.incumbent, self.monitor, [])
 

@@ -12,6 +12,8 @@ from signofrac.functions.univariate import Univariate
 from signofrac.native.floats import EPS, TINY
 from signofrac.reformulate.signomial import Monomial, Signomial, columns_of, is_linear
 
+NO_POINT = "no point satisfies all constraints and bounds"
+
 
 class Infeasible(Exception):
     """Proof, found before any search, that no point is feasible. The message gives the cause."""

@@ -27,6 +27,7 @@ from signofrac.modeling.variable import Variable
 from signofrac.native.floats import TINY
 from signofrac.reformulate.calls import column_of_call
 from signofrac.reformulate.columns import Columns
+from signofrac.reformulate.conditions.switch import Switch
 from signofrac.reformulate.program import Infeasible, Program, Row
 from signofrac.reformulate.removable.cancelling import cancelled_product, cancelled_sum
 from signofrac.reformulate.signomial import (
@@ -59,6 +60,13 @@ def translate(problem: Problem, *, distribute: bool = False, as_written: bool = 
         if shared := _SHARED.get(base, {}).get(spare):
             return _finish(shared.resumed(problem, spare), problem)
     return _finish(_Translator(problem, distribute, rewrites), problem)
+
+
+def translate_with_columns(problem: Problem, nodes: list[ex.Expression]) -> tuple[Program, list[int]]:
+    """Also the column of each of some nodes of the problem's."""
+    translator = _Translator(problem, distribute=False)
+    program = _finish(translator, problem)
+    return program, [translator.columns.column(translator.known[id(node)]) for node in nodes]
 
 
 def without_conditions(problem: Problem) -> Problem:
@@ -198,6 +206,8 @@ class _Translator:
                 if not columns.rewrites or node.size == 1:
                     return total
                 return cancelled_sum(columns, telescoped(self.program, total))
+            case ex.Product() if isinstance(node.args[0], Switch) and not is_constant(args[1]):
+                return columns.product(args[0], columns.as_column(args[1]))
             case ex.Product():
                 return (columns.rewrites and cancelled_product(columns, args[0], args[1])) or columns.product(
                     *args

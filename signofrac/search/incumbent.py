@@ -38,6 +38,8 @@ class Incumbent:
         """Points that cost this much or more cannot beat the incumbent by the gap, and may be discarded."""
         self.allowance = 0.0
         """The absolute gap for an optimum near zero, which stands in where there is no `abs_gap`."""
+        self.exclusions: list[dict[int, float]] = []
+        """Values of discrete variables, by place, that rejected points have shown not to go together."""
         self._repairer = Repairer()
         self._nodes, self._first_bound = 0, -math.inf
         self._examined: tuple[float, ...] | None = None  # the point for which the allowance was worked out
@@ -64,7 +66,7 @@ class Incumbent:
 
     def offer_beside(self, point: Sequence[float], assumed: Mapping[int, str]) -> bool:
         """For a problem with conditions. The point is moved to the sides of its jumps that are assumed."""
-        from signofrac.search.boundaries import settled
+        from signofrac.search.conditions.boundaries import settled
 
         if not self.problem.admits(point):
             return False
@@ -139,7 +141,7 @@ class Incumbent:
                 if abs(at_zero.cost - self.cost) <= (theirs := near_zero.allowance(at_zero, first_gap)):
                     due = max(due, theirs)  # otherwise what was taken for noise matters
             if problem.has_conditions:
-                from signofrac.search.boundaries import allowance_on_approach
+                from signofrac.search.conditions.boundaries import allowance_on_approach
 
                 due = max(due, allowance_on_approach(checks[0], first_gap))
             if due and self._tie is not None:

@@ -5,11 +5,10 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 
+from signofrac.reformulate.program import NO_POINT
 from signofrac.results.result import Status
 from signofrac.search import near_zero
 from signofrac.search.incumbent import Incumbent
-
-NO_POINT = "no point satisfies all constraints and bounds"
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,7 @@ from signofrac.formats.curves import anchor_of, slope_texts
 from signofrac.functions.logic import Comparison, Connective, Not, Truth, Where
 from signofrac.functions.piecewise.interpolant import Interpolant
 from signofrac.modeling.expression import Call, Expression
-from signofrac.modeling.printing import ATOM, SUM, Piece, Spelling, number_text, words
-from signofrac.modeling.printing import _spell as spell_node
+from signofrac.modeling.printing import ATOM, SUM, Piece, Spelling, number_text, spell_node, words
 
 
 class Speller:
@@ -18,13 +17,13 @@ class Speller:
         self._names = names
 
     def expression(self, root: Expression) -> str:
-        return "".join(words(root, self._spell, "(", ")"))
+        return "".join(words(root, self.spell_node, "(", ")"))
 
     def condition(self, truth: Expression) -> str:
         pieces = self._condition(truth)
         return "".join(piece if isinstance(piece, str) else self.expression(piece[0]) for piece in pieces)
 
-    def _spell(self, node: Expression) -> Spelling:
+    def spell_node(self, node: Expression) -> Spelling:
         if id(node) in self._names:
             return [self._names[id(node)]], ATOM
         match node:

@@ -1,6 +1,6 @@
-"""Whether the bounds of its variables keep an expression above zero, by plain interval arithmetic.
+"""The range that the bounds of its variables give an expression, and whether that is above zero.
 
-It only decides whether a formula is accepted, and discards no point, so nothing is rounded outward.
+Nothing is rounded outward, so an end is right only up to the rounding of the model's numbers.
 """
 
 from __future__ import annotations
@@ -30,11 +30,15 @@ class _Range(NamedTuple):
 
 
 def is_always_positive(expression: ex.Expression) -> bool:
+    return range_of(expression).is_positive
+
+
+def range_of(expression: ex.Expression) -> _Range:
     ranges: dict[int, _Range] = {}
     with np.errstate(all="ignore"):
         for node in ex.postorder([expression]):
             ranges[id(node)] = _range(node, [ranges[id(arg)] for arg in node.args])
-    return ranges[id(expression)].is_positive
+    return ranges[id(expression)]
 
 
 def _range(node: ex.Expression, args: list[_Range]) -> _Range:

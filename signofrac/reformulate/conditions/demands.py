@@ -47,9 +47,12 @@ class Demands:
         """For an operation that may be undefined where it is not used: where it is, and its `risks`."""
         self.relations: list[tuple[Literal, int, str]] = []
         """Where the literal holds, the comparison's arguments have this relation."""
+        self.partial: set[int] = set()
+        """The nodes that may be undefined."""
         self._demands: dict[tuple[int, bool], set[frozenset[Literal]]] = defaultdict(set)
         self._risks: dict[int, dict[int, Domain]] = {}
-        self._partial: set[int] = set()  # those that may be undefined
+        self._cases: dict[int, Cases] = {}  # of the operations that may be undefined
+        self._guard_of: dict[Cases, Literal] = {}
         self._discrete: set[int] = set()  # conditions whose comparisons are each of one discrete variable
         self._survey(problem)
         for row in problem.constraints.values():
@@ -60,12 +63,16 @@ class Demands:
             self.needs[id(root)].update(EVERYWHERE)
         for node, key, _ in paced(problem.steps[::-1]):
             if key in self.needs:
-                self._pass_need(node, simplified(self.needs[key]) if key in self._partial else EVERYWHERE)
+                self._pass_need(node, simplified(self.needs[key]) if key in self.partial else EVERYWHERE)
             for truth in (True, False):
                 if cases := self._demands.get((key, truth)):
                     self._pass_demand(node, truth, simplified(cases))
         self.thresholds.put_in_order()
         self.switched += self.thresholds.switched
+
+    def branch_of(self, key: int) -> Literal:
+        """The literal of the guards that hold just where this node is used, if there are any."""
+        return self._guard_of.get(self._cases.get(key, EVERYWHERE), ALWAYS)
 
     def _survey(self, problem: Problem) -> None:
         for node, key, args in paced(problem.steps):
@@ -75,12 +82,12 @@ class Demands:
                 is_partial = key not in self.constants
             else:
                 self._risks[key] = risks(node, self.constants)
-                is_partial = bool(self._risks[key]) or not self._partial.isdisjoint(args)
+                is_partial = bool(self._risks[key]) or not self.partial.isdisjoint(args)
             if is_partial:
-                self._partial.add(key)
+                self.partial.add(key)
         self.thresholds = Thresholds(problem, self.constants, self.switches)
         for node, key, args in problem.steps:
-            if isinstance(node, ex.Call) and isinstance(node.function, Truth) and key not in self._partial:
+            if isinstance(node, ex.Call) and isinstance(node.function, Truth) and key not in self.partial:
                 if isinstance(node.function, Comparison) and node.varies:
                     is_discrete = self.thresholds.is_of_one_discrete_term(node)
                 else:
@@ -107,13 +114,15 @@ class Demands:
             self._need([otherwise], within(cases, ~literal))
         else:
             self._need([*node.args], cases)
+            self._cases[id(node)] = cases
             if self._risks[id(node)] and cases != EVERYWHERE:
-                self.guards[id(node)] = self.switches.literal(cases), self._risks[id(node)]
+                self._guard_of[cases] = self.switches.literal(cases)
+                self.guards[id(node)] = self._guard_of[cases], self._risks[id(node)]
 
     def _truth(self, condition: ex.Expression, cases: Cases) -> Literal:
         """A literal that has the condition's truth in these cases, where the condition must have one."""
         key = id(condition)
-        if key not in self._partial:
+        if key not in self.partial:
             return self._literal(condition)
         if key not in self.truths:
             text = condition.brief(40)
@@ -164,14 +173,14 @@ class Demands:
         node, truth = claim
         assert isinstance(node, ex.Call)
         is_strict = isinstance(node.function, Comparison) and _relation(node, truth) in ("<", ">", "!=")
-        if id(node) in self._partial or not (is_strict or id(node) in self._discrete):
+        if id(node) in self.partial or not (is_strict or id(node) in self._discrete):
             return None
         return self._literal(node) if truth else ~self._literal(node)
 
     def _pass_demand(self, node: ex.Expression, truth: bool, cases: Cases) -> None:
         assert isinstance(node, ex.Call)
         switches = self.switches
-        if not node.varies and id(node) in self._partial:
+        if not node.varies and id(node) in self.partial:
             switches.imply(switches.literal(cases))
         elif isinstance(node.function, Connective) and node.varies:
             needs_all, truths = node.function.parts(truth, len(node.args))

@@ -40,7 +40,26 @@ def inside(domain: Domain, size: float) -> float:
     lower, upper = domain
     if lower < size < upper:
         return size
-    return (lower + upper) / 2 if upper - lower < math.inf else lower + 1 if upper == math.inf else upper - 1
+    if upper - lower < math.inf:
+        return (lower + upper) / 2
+    return lower + max(abs(lower), size) if upper == math.inf else upper - max(abs(upper), size)
+
+
+def deciding_variable(arg: ex.Expression, domain: Domain) -> Variable | None:
+    """The continuous variable, if there is one, that keeps the argument in the domain by being there."""
+    while domain == _POSITIVE:
+        match arg:
+            case ex.Sum(size=1, constant=0, coefficients=[factor]) if factor > 0:
+                arg = arg.args[0]
+            case ex.Power() if not arg.args[1].varies:
+                arg = arg.args[0]
+            case ex.Product() | ex.Quotient() if is_always_positive(arg.args[1]):
+                arg = arg.args[0]
+            case ex.Product() if is_always_positive(arg.args[0]):
+                arg = arg.args[1]
+            case _:
+                break
+    return arg if isinstance(arg, Variable) and not arg.is_discrete else None
 
 
 def _is_safe(node: ex.Expression, arg: ex.Expression, domain: Domain, constants: dict[int, float]) -> bool:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Sequence
+from copy import copy
 from itertools import combinations
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from signofrac.modeling.conditions.verdicts import Verdicts
 from signofrac.modeling.constraint import Constraint
 from signofrac.modeling.expression import Expression, Sum
 from signofrac.modeling.variable import Variable
+from signofrac.reformulate.conditions.switch import Switch
 
 OWN = "of the conditions"
 """The name of each constraint that the user did not write ends in this."""
@@ -31,8 +33,8 @@ class Literal(NamedTuple):
 
 ALWAYS, NEVER = Literal(-1, True), Literal(-1, False)
 
-Rule = Callable[[Verdicts, Sequence[float]], bool]
-"""A switch's value at a point of the user's, given the values of the variables before it."""
+Rule = Callable[[Verdicts, Sequence[float]], float]
+"""A further variable's value at a point of the user's, given the values of the variables before it."""
 Cases = frozenset[frozenset[Literal]]
 """It holds where all literals of one of its members do."""
 EVERYWHERE: Cases = frozenset([frozenset()])
@@ -59,16 +61,31 @@ def simplified(cases: Iterable[frozenset[Literal]]) -> Cases:
 class Switches:
     def __init__(self, variables: Sequence[Variable]) -> None:
         self.variables = list(variables)
-        """The user's, then the switches."""
+        """The user's, then the further ones."""
         self.rules: list[Rule] = []
         self.constraints: dict[str, Constraint] = {}
         self._conjunctions: dict[frozenset[Literal], Literal] = {}
-        self._complements: dict[Literal, Literal] = {}
+        self._factors: dict[Literal, Literal] = {}
 
     def add(self, text: str, rule: Rule) -> Literal:
-        self.variables.append(Variable(f"[{text}]", "binary", 0, 1))
+        self.variables.append(Switch(f"[{text}]", "binary", 0, 1))
         self.rules.append(rule)
         return Literal(len(self.variables) - 1, True)
+
+    def add_copy(self, place: int, literal: Literal, otherwise: float) -> Variable:
+        """For a continuous variable's value where the literal holds."""
+        variable = self.variables[place]
+        self.variables.append(
+            Variable(variable.name, "continuous", *variable.range(), positive=variable.positive)
+        )
+        self.rules.append(lambda _, x: x[place] if literal.holds(x) else otherwise)
+        return self.variables[-1]
+
+    def draft(self) -> Switches:
+        """One whose additions leave this one as it is."""
+        other = copy(self)
+        vars(other).update({name: copy(table) for name, table in vars(self).items()})
+        return other
 
     def constrain(self, lower: float, body: Expression, upper: float) -> None:
         self.constraints[f"link {len(self.constraints) + 1} {OWN}"] = Constraint(lower, body, upper)
@@ -84,13 +101,16 @@ class Switches:
                     weights.append(sign if literal.is_on else -sign)
         return Sum(terms, weights, constant)
 
-    def factor(self, literal: Literal) -> Variable:
-        """The literal as a variable. As 1 - b it would be multiplied out, and its terms would cancel."""
-        if not literal.is_on and literal not in self._complements:
-            other = self.add(f"not {self.variables[literal.place].name}", lambda _, x: literal.holds(x))
-            self.constrain(0, self.total([other], [literal]), 0)
-            self._complements[literal] = other
-        return self.variables[self._complements.get(literal, literal).place]
+    def factor(self, literal: Literal, is_own: bool = False) -> Variable:
+        """The literal as a variable, since 1 - b would be multiplied out and its terms would cancel. With
+        `is_own`, a binary of the user's will not do."""
+        variable = self.variables[literal.place]
+        if literal.is_on and (isinstance(variable, Switch) or not is_own):
+            return variable
+        if literal not in self._factors:
+            self._factors[literal] = self.add(self._text(literal), lambda _, x: literal.holds(x))
+            self.constrain(0, self.total([self._factors[literal]], [literal]), 0)
+        return self.variables[self._factors[literal].place]
 
     def imply(self, premise: Literal, *alternatives: Literal) -> None:
         if premise != NEVER and ALWAYS not in alternatives and premise not in alternatives:
@@ -104,7 +124,7 @@ class Switches:
             return next(iter(case), ALWAYS)
         if case not in self._conjunctions:
             parts = sorted(case)
-            text = " and ".join("not " * (not on) + self.variables[j].name for j, on in parts)
+            text = " and ".join(map(self._text, parts))
             both = self._conjunctions[case] = self.add(text[:60], lambda _, x: all(p.holds(x) for p in parts))
             for part in parts:
                 self.imply(both, part)
@@ -116,3 +136,6 @@ class Switches:
 
     def literal(self, cases: Cases) -> Literal:
         return self.any_of(map(self.all_of, sorted(map(sorted, cases))))
+
+    def _text(self, literal: Literal) -> str:
+        return "not " * (not literal.is_on) + self.variables[literal.place].name

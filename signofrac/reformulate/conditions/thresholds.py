@@ -1,31 +1,26 @@
 """Comparisons that are known both ways, as those of a `where` are: a switch for each threshold of a form.
 
-A form is a sum without its constant and its scale, so x + y >= 1 and 2 x + 2 y <= 2 compare the same one.
-Its thresholds imply each other in order, and bounds and constraints on it decide some at once. That is exact,
-where an LP could not tell x < 1 from x <= 1.
+A form's thresholds imply each other in order, and bounds and constraints on it decide some at once. That is
+exact, where an LP could not tell x < 1 from x <= 1.
 """
 
 from __future__ import annotations
 
 import math
-from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
-from signofrac.functions.decimals import meant
 from signofrac.functions.logic import OPPOSITE, SIGNS
 from signofrac.modeling import expression as ex
 from signofrac.modeling.conditions.building import is_binary
 from signofrac.modeling.problem import Problem
 from signofrac.modeling.tolerances import NUMBER_ROUNDING
 from signofrac.modeling.variable import Variable
+from signofrac.reformulate.conditions.forms import Form, Forms, exact
 from signofrac.reformulate.conditions.switches import ALWAYS, NEVER, Literal, Switches
 
 _FINEST_STEP = 10**6  # whole terms whose common step is so many times smaller have rounded coefficients
-
-Form = tuple[tuple[int, Fraction], ...]
-"""The coefficient of each term, by the term's key. The first is 1."""
 
 
 class Threshold(NamedTuple):
@@ -69,24 +64,16 @@ class Thresholds:
         """What the switches of the thresholds mean."""
         self._places = {id(variable): j for j, variable in enumerate(problem.variables)}
         self._scales: dict[Form, _Scale] = {}
-        self._keys: dict[int, int] = {}  # nodes that are written alike have the same
-        self._nodes: dict[int, ex.Expression] = {}  # by key, the term as it was last met
-        shapes: dict[object, int] = {}
-        for node, key, args in problem.steps:
-            shape: object = ("number", constants[key]) if key in constants else key
-            if args and node.varies:
-                data = (node.constant, *node.coefficients) if isinstance(node, ex.Sum) else ()
-                shape = getattr(node, "function", type(node)), data, *map(self._keys.get, args)
-            self._keys[key] = shapes.setdefault(shape, len(shapes))
+        self._forms = Forms(problem, constants)
 
     def is_of_one_discrete_term(self, comparison: ex.Expression) -> bool:
-        form = self.form_of(comparison.args[0])[0]
+        form = self._forms.of(comparison.args[0])[0]
         return len(form) == 1 and (self._is_whole(form[0][0]) or bool(self._catalogue(form)))
 
     def below(self, comparison: ex.Expression, relation: str) -> Literal:
         """That the comparison's arguments, which are defined everywhere, satisfy `<` or `<=`."""
-        form, factor, constant = self.form_of(comparison.args[0])
-        room = _exact(self.constants[id(comparison.args[1])]) - constant
+        form, factor, constant = self._forms.of(comparison.args[0])
+        room = exact(self.constants[id(comparison.args[1])]) - constant
         if not form:
             return ALWAYS if room > 0 or (room == 0 and relation == "<=") else NEVER
         if factor < 0:  # the form is under its threshold where the comparison does not hold
@@ -102,7 +89,7 @@ class Thresholds:
 
     def upper_bound(self, expression: ex.Expression) -> float:
         """One that a constraint on the same form gives, or infinity."""
-        form, factor, constant = self.form_of(expression)
+        form, factor, constant = self._forms.of(expression)
         return float(factor) * self._scale(form).always.value + float(constant) if factor > 0 else math.inf
 
     def put_in_order(self) -> None:
@@ -110,35 +97,10 @@ class Thresholds:
             for (_, less), (_, greater) in pairwise(sorted(scale.switches.items())):
                 self.switches.imply(less, greater)
 
-    def form_of(self, expression: ex.Expression) -> tuple[Form, Fraction, Fraction]:
-        """The expression is the form times the second, plus the third."""
-        terms, constant = dict[int, Fraction](), Fraction(0)
-        stack, opened, numbers = [(Fraction(1), expression)], set[int](), self.constants
-        while stack:
-            weight, node = stack.pop()
-            is_new = id(node) not in opened  # a shared sum is opened only once
-            opened.add(id(node))
-            if id(node) in numbers:
-                constant += weight * _exact(numbers[id(node)])
-            elif isinstance(node, ex.Sum) and is_new:
-                constant += weight * _exact(node.constant)
-                stack += zip([weight * _exact(c) for c in node.coefficients], node.args, strict=True)
-            elif isinstance(node, ex.Product | ex.Quotient) and numbers.get(id(node.args[1])):
-                number = _exact(numbers[id(node.args[1])])
-                stack.append((weight * number ** (1 if isinstance(node, ex.Product) else -1), node.args[0]))
-            elif isinstance(node, ex.Product) and id(node.args[0]) in numbers:
-                stack.append((weight * _exact(numbers[id(node.args[0])]), node.args[1]))
-            else:
-                key = self._keys[id(node)]
-                terms[key], self._nodes[key] = terms.get(key, 0) + weight, node
-        ordered = sorted(term for term in terms.items() if term[1])
-        factor = ordered[0][1] if ordered else Fraction(0)
-        return tuple((key, c / factor) for key, c in ordered), factor, constant
-
     def _switch(
         self, comparison: ex.Expression, relation: str, form: Form, neighbours: tuple[float, float] | None
     ) -> Literal:
-        terms = [self._nodes[key] for key, _ in form]
+        terms = [self._forms.terms[key] for key, _ in form]
         first, body, side = terms[0], comparison.args[0], self.constants[id(comparison.args[1])]
         if len(terms) == 1 and isinstance(first, Variable) and is_binary(first):
             return Literal(self._places[id(first)], False)
@@ -157,7 +119,7 @@ class Thresholds:
     def _scale(self, form: Form) -> _Scale:
         if form not in self._scales:
             scale = self._scales[form] = _Scale()
-            if len(form) == 1 and isinstance(variable := self._nodes[form[0][0]], Variable):
+            if len(form) == 1 and isinstance(variable := self._forms.terms[form[0][0]], Variable):
                 lower, upper = variable.range()
                 scale.narrow(lower, upper, includes_lower=not (variable.positive and lower == 0))
             for lower, upper in self._limits.get(form, ()):
@@ -169,10 +131,10 @@ class Thresholds:
         """Those that the plain constraints set."""
         limits: dict[Form, list[list[float]]] = {}
         for row, sides in zip(self.problem.constraints.values(), self.problem.sides, strict=True):
-            form, factor, constant = self.form_of(row.body)
+            form, factor, constant = self._forms.of(row.body)
             if form and not row.is_condition and sides[0] <= sides[1]:
                 ends = [
-                    s * float(factor) if math.isinf(s) else float((_exact(s) - constant) / factor)
+                    s * float(factor) if math.isinf(s) else float((exact(s) - constant) / factor)
                     for s in sides
                 ]
                 limits.setdefault(form, []).append(sorted(ends))
@@ -197,17 +159,13 @@ class Thresholds:
         return count / steps, (count + 1) / steps
 
     def _catalogue(self, form: Form) -> tuple[float, ...]:
-        node = self._nodes[form[0][0]]
+        node = self._forms.terms[form[0][0]]
         return node.values if len(form) == 1 and isinstance(node, Variable) else ()
 
     def _is_whole(self, key: int) -> bool:
-        node = self._nodes[key]
+        node = self._forms.terms[key]
         if isinstance(node, Variable):
             return node.kind in ("integer", "binary")
         return isinstance(node, ex.Call) and any(
             getattr(node.function, name, False) for name in ("is_indicator", "is_whole")
         )
-
-
-def _exact(number: float) -> Fraction:
-    return Fraction(int(number)) if number % 1 == 0 and abs(number) < 2**53 else Fraction(meant(number))

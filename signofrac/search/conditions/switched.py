@@ -6,7 +6,10 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from signofrac.reformulate.conditions.switching import Switching
+from signofrac.search.conditions.exclusions import exclusions_at
 from signofrac.search.incumbent import Incumbent
+
+_FAILURES_PER_SKIP = 3
 
 
 class SwitchedIncumbent(Incumbent):
@@ -16,6 +19,7 @@ class SwitchedIncumbent(Incumbent):
         super().__init__(switching.problem, replace(original.options, start=None))
         self.original, self.switching = original, switching
         self._count = len(original.problem.variables)
+        self._rejections = self._failures = 0
         self._mirror()
 
     def offer(self, x: Iterable[float]) -> bool:
@@ -24,6 +28,8 @@ class SwitchedIncumbent(Incumbent):
         own, assumed = point[: self._count], self.switching.assumed(point)
         is_better = self.original.offer_beside(own, assumed) or (bool(assumed) and self.original.offer(own))
         self._mirror()
+        if not is_better and assumed:
+            self._learn(point)
         return is_better
 
     def restore(self, point: tuple[float, ...]) -> None:
@@ -40,6 +46,16 @@ class SwitchedIncumbent(Incumbent):
     def allow_near_zero(self) -> None:
         self.original.allow_near_zero()
         self._mirror()
+
+    def _learn(self, point: list[float]) -> None:
+        """Why a point was rejected. Like repairs, these proofs get rarer while they fail."""
+        self._rejections += 1
+        if self._rejections % (1 + self._failures // _FAILURES_PER_SKIP) == 0:
+            is_known = any(all(point[j] == x for j, x in values.items()) for values in self.exclusions)
+            if not is_known and self.problem.admits(point):
+                found = list(exclusions_at(self.switching, point))
+                self.exclusions += found
+                self._failures = 0 if found else self._failures + 1
 
     def _mirror(self) -> None:
         original = self.original

@@ -1,0 +1,1 @@
+"""Points of a problem with conditions. Start at `switched.py`."""
