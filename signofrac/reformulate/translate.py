@@ -64,7 +64,7 @@ def translate(problem: Problem, *, distribute: bool = False, as_written: bool = 
 
 def translate_with_columns(problem: Problem, nodes: list[ex.Expression]) -> tuple[Program, list[int]]:
     """Also the column of each of some nodes of the problem's."""
-    translator = _Translator(problem, distribute=False)
+    translator = _Translator(problem, distribute=False, rewrites=True)
     program = _finish(translator, problem)
     return program, [translator.columns.column(translator.known[id(node)]) for node in nodes]
 
