@@ -12,12 +12,13 @@ from itertools import islice
 
 import numpy as np
 
+from signofrac.functions.logic import Logical
 from signofrac.modeling.errors import Undefined
 from signofrac.modeling.evaluation.feasibility import Check
 from signofrac.modeling.evaluation.gradients import Gradient
 from signofrac.modeling.evaluation.rounding import error_bounds
 from signofrac.modeling.evaluation.values import evaluate, follow
-from signofrac.modeling.expression import Expression
+from signofrac.modeling.expression import Call, Constant, Expression, postorder, steps_of
 from signofrac.modeling.model import Model
 from signofrac.modeling.problem import Problem
 from signofrac.modeling.tolerances import FEASIBILITY
@@ -41,9 +42,9 @@ class Sizes:
         self._measured: dict[Point, tuple[Vector, Vector]] = {}
         self._scales: dict[Point, Vector] = {}
 
-    def costs_at(self, x: Iterable[float]) -> Vector:
-        leaves = {id(v): float(value) for v, value in zip(self._problem.variables, x, strict=True)}
-        values = evaluate([criterion.expression for criterion in self.criteria], leaves)
+    def costs_at(self, x: Iterable[float], expressions: Sequence[Expression] = ()) -> Vector:
+        """`expressions` may stand in for those of the criteria."""
+        values = evaluate(expressions or [c.expression for c in self.criteria], self._leaves(x))
         return np.array([c.sign * value for c, value in zip(self.criteria, values, strict=True)])
 
     def noise(self, point: Point) -> Vector:
@@ -72,10 +73,26 @@ class Sizes:
         scales = self._scales[point]
         return scales if spreads is None else np.where(spreads > 0, np.minimum(scales, spreads), scales)
 
+    def _around(self, point: Point, roots: Sequence[Expression]) -> list[Expression]:
+        """These on the branches and the steps that they take at the point. A jump is no measure of size."""
+        if not self._has_jumps:
+            return list(roots)
+        roots = replace(self._problem, defined=tuple(roots)).at(point.x).defined
+        held: dict[int, Expression] = {}
+        for node in postorder(roots):
+            if isinstance(node, Call) and node.function.has_jumps:
+                held[id(node)] = Constant(evaluate([node], self._leaves(point.x))[0])
+            else:
+                held[id(node)] = node.with_args([held[id(arg)] for arg in node.args]) if node.args else node
+        return [held[id(root)] for root in roots]
+
+    def _leaves(self, x: Iterable[float]) -> dict[int, float]:
+        return {id(v): float(value) for v, value in zip(self._problem.variables, x, strict=True)}
+
     @cached_property
-    def _with_bodies(self) -> Problem:
-        bodies = (body for c in self.criteria for body in c.excesses or (c.expression,))
-        return replace(self._problem, defined=tuple(bodies))
+    def _has_jumps(self) -> bool:
+        calls = (node for node in postorder(c.expression for c in self.criteria) if isinstance(node, Call))
+        return any(call.function.has_jumps or isinstance(call.function, Logical) for call in calls)
 
     @cached_property
     def _magnitudes(self) -> dict[int, float]:
@@ -90,34 +107,35 @@ class Sizes:
                 magnitude = self._magnitudes[id(variable)]
                 size = size if size > _AT_ZERO * magnitude else magnitude
             steps.append(_STEP * min(size, upper - lower))
-        changes = []
+        changes, smooth = [], self._around(point, [c.expression for c in self.criteria])
         for trial in range(1, _TRIALS + 1):
             moves = np.array(steps) * np.sin(trial * 2.4 * np.arange(1, len(steps) + 1) ** 2)
             with suppress(Undefined):
-                changes.append(np.abs(self.costs_at(point.x + moves) - point.costs))
+                changes.append(np.abs(self.costs_at(point.x + moves, smooth) - point.costs))
         ordered = np.sort(changes or [np.zeros(len(point.costs))], axis=0)
         return np.asarray(ordered[len(ordered) // 2])  # np.median would import numpy.ma, which is slow
 
     def _measure(self, point: Point) -> tuple[Vector, Vector]:
         """The noise and the reach of each cost."""
         if point not in self._measured:
-            groups = [criterion.excesses or (criterion.expression,) for criterion in self.criteria]
-            check, measures = Check(self._with_bodies, point.x), []
-            plain = iter(check.problem.defined)  # the same bodies, on the branches that they take
+            check, measures = Check(self._problem, point.x), []
             shares = [
                 margin.violation / margin.allowed
                 for margin in map(check.margin, check.doubtful())
                 if margin.violation > margin.rounding and margin.holds
             ]
-            for group in groups:
-                bodies = islice(plain, len(group))
+            every = [body for c in self.criteria for body in c.excesses or [c.expression]]
+            smooth = self._around(point, every)
+            remaining = iter(smooth)
+            for criterion in self.criteria:
+                bodies = islice(remaining, len(criterion.excesses) or 1)
                 measures.append(np.max([self._rounding_and_reach(body, check) for body in bodies], axis=0))
             rounding, reach = np.transpose(measures)
             self._measured[point] = rounding + max(shares, default=0.0) * _TOLERATED * reach, reach
         return self._measured[point]
 
     def _rounding_and_reach(self, body: Expression, check: Check) -> tuple[float, float]:
-        steps, values, widths = check.problem.steps_under(body), check.values, self._problem.widths
+        steps, values, widths = steps_of([body]), check.values, self._problem.widths
         follow(steps, values)
         error = error_bounds(steps, values)[id(body)]
         reach = min(Gradient(steps, values).reach(widths), sys.float_info.max)  # it can overflow first

@@ -237,3 +237,14 @@ def test_a_move_from_zero_is_the_same_fraction_in_any_units():
         assert (move.old, move.new) == (0, pytest.approx(length * factor, rel=1e-4))
         fractions.append(move.fraction)
     assert fractions == pytest.approx([fractions[0]] * 3, rel=1e-4) and 1 / 9 < fractions[0] < 1 / 2
+
+
+def test_a_bound_is_raised_rather_than_lowered_past_a_pole(written):
+    model = written("var n integer, >= 2, <= 12; minimize f: n; subject to load: 100/n <= 2;")
+    assert [(m.side, m.new) for m in model.conflict(relax="n").relaxation] == [("upper", 50)]
+    conflict = model.conflict()
+    assert {(move.name, move.side, move.new) for move in conflict.relaxation} == {
+        ("n", "upper", 25),
+        ("load", "upper", 4),
+    }
+    assert conflict.least and conflict.mended().solve()["n"] == 25

@@ -177,7 +177,9 @@ class Mending:
 def mended(model: Model, moves: Collection[Move], point: Mapping[str, float]) -> Model:
     """The model with these limits moved. It starts from `point`, which may be the only one that it has."""
     bounds = {Limit(m.kind, m.name, m.side, m.old): m.new for m in moves if m.kind == "bound"}
-    relaxed = variant(model, bounds=with_bounds_at(model, bounds), starts=point)
+    relaxed = variant(
+        model, bounds=with_bounds_at(model, bounds), starts={n: float(v) for n, v in point.items()}
+    )
     for move in moves:
         if move.kind == "row":
             relaxed.constraints[move.name] = _with_side(relaxed.constraints[move.name], move.side, move.new)

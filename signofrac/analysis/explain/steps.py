@@ -24,7 +24,7 @@ from signofrac.papers.shirin_nejad.sos2.breakpoints import breakpoints
 from signofrac.reformulate.convexity import Condition
 from signofrac.reformulate.program import Infeasible, Program
 from signofrac.reformulate.signomial import Monomial, Signomial, is_linear
-from signofrac.reformulate.translate import translate
+from signofrac.reformulate.translate import translate, without_conditions
 from signofrac.reformulate.wording import (
     column_names,
     definition_of,
@@ -68,7 +68,11 @@ def explain(model: Model, monitor: Monitor) -> Explanation:
             is_fuzzy = len(model.objectives) > 1 or monitor.options.soft
             problem = Problem.of(steps.crisp(model) if is_fuzzy else model)
             method, reason = auto.explain(problem)
-            _Terms(steps.program(problem), steps.rows).list_all()
+            if problem.has_conditions:
+                steps.notes.append(
+                    "each condition is switched by a binary, which is named for it in brackets"
+                )
+            _Terms(steps.program(without_conditions(problem)), steps.rows).list_all()
         except (Infeasible, NoAnswer) as end:
             steps.notes.append(f"the model is {getattr(end, 'status', 'infeasible')}: {end}")
     sections = [Section(key, *_SECTIONS[key], steps.rows[key]) for key in _SECTIONS]

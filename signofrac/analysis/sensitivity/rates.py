@@ -102,7 +102,10 @@ def multipliers_at(
     model: Model, x: Mapping[str, float], monitor: Monitor, *others: Expression
 ) -> tuple[Multipliers, str | None]:
     """The multipliers, and why they are none if so."""
-    problem, point = replace(Problem.of(model), defined=others), tuple(x[name] for name in model.variables)
+    problem, point = (
+        replace(Problem.of(model), defined=others),
+        tuple(float(x[name]) for name in model.variables),
+    )
     values = {id(parameter): parameter.value for parameter in model.parameters.values()}
     # A solve that ran out of time still gets its multipliers, which cost little.
     check = monitor.check if monitor.remaining and not monitor.stopped else lambda: None

@@ -183,7 +183,9 @@ class _Satisfaction:
         problem = Problem.of(model, _objective(goal, direction), stage)
         abs_gap = self.precision * min(goal.spread or math.inf, abs(end) or math.inf)
         gaps = {"gap": 0.0, "abs_gap": abs_gap} if abs_gap < math.inf else {"abs_gap": None}
-        outcome = dispatch.solve(problem, self.monitor, [[*self.result.x.values()]], method="auto", **gaps)
+        outcome = dispatch.solve(
+            problem, self.monitor, [[*map(float, self.result.x.values())]], method="auto", **gaps
+        )
         if (
             outcome.point
             and outcome.status != "unbounded"
