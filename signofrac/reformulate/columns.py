@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from signofrac.functions.exponential.log import LOG
 from signofrac.functions.exponential.xlogx import XLOGX
@@ -20,6 +20,7 @@ from signofrac.modeling.pacing import paced
 from signofrac.native.floats import TINY
 from signofrac.reformulate.perspectives import is_perspective_factor, with_perspectives
 from signofrac.reformulate.program import Function, Program
+from signofrac.reformulate.sections.expansion import as_positive_terms, clear_depth
 from signofrac.reformulate.signomial import (
     ONE,
     Monomial,
@@ -56,7 +57,13 @@ class Columns:
     """The column of each definition, so that equal ones share it."""
     multiples: dict[Hashable, tuple[int, float]] = field(default_factory=dict)
     """For sums that differ by a factor, the column of one and its first coefficient."""
+    depths: dict[int, Signomial] = field(default_factory=dict)
+    """For a variable h with a column g = h - t, the sum g + t."""
     has_calls: bool = False
+
+    def copy_for(self, program: Program) -> Columns:
+        tables = {name: dict(getattr(self, name)) for name in ("known", "multiples", "depths")}
+        return replace(self, program=program, **tables)  # type: ignore[arg-type]
 
     def sum(self, coefficients: list[float], args: list[Signomial], offset: float) -> Signomial:
         total, args = constant(offset), self._with_complements(coefficients, args, offset)
@@ -123,6 +130,8 @@ class Columns:
     def _distributes(self, monomial: Monomial, terms: Signomial) -> bool:
         if self.distribute or (self.rewrites and is_perspective_factor(self.program, monomial, terms)):
             return True
+        if self.rewrites and all(pair in term for pair in raised(monomial, -1) for term in terms):
+            return True  # it cancels
         if len(monomial) > _LONGEST_DISTRIBUTED or any(j >= self.program.variables for j, _ in monomial):
             return False
         return len(terms) <= _SHORT_SUM or not columns_of(terms).isdisjoint(column for column, _ in monomial)
@@ -260,6 +269,8 @@ class Columns:
 
     def finished(self, terms: Signomial) -> Signomial:
         """For a signomial to which no more terms will be added."""
+        if self.rewrites:
+            terms = as_positive_terms(self.program, self.depths, terms)
         return with_perspectives(self, terms) if self.rewrites and self.has_calls else terms
 
     def column(self, terms: Signomial) -> int:
@@ -275,6 +286,8 @@ class Columns:
                 program.nonzero.add(column)
             program.definitions[column] = terms
             self.known[key] = column
+            if depth := clear_depth(program, column):
+                self.depths.setdefault(*depth)
         return self.known[key]
 
     def _function(self, function: Function, lower: float = -math.inf) -> int:

@@ -22,8 +22,10 @@ from signofrac.reformulate.signomial import (
     add_to,
     is_linear,
     multiply,
+    raised,
     scaled,
     single,
+    times,
 )
 
 if TYPE_CHECKING:
@@ -35,15 +37,42 @@ _LONGEST_FACTOR = 12  # terms
 
 def is_perspective_factor(program: Program, monomial: Monomial, terms: Signomial) -> bool:
     """Whether x * (c + log x + ...) is at hand, which must be multiplied out to be seen."""
-    if not is_linear(monomial) or len(terms) > _LONGEST_FACTOR:
+    if len(terms) > _LONGEST_FACTOR:
         return False
-    x = monomial[0][0]
     logs = [program.argument_of(m[0][0], LOG) for m in terms if len(m) == 1]
     exps = [program.argument_of(m[0][0], EXP) for m in terms if len(m) == 1]
-    return x in logs or any(y is not None and _times_argument(program, x, y) for y in logs + exps)
+    if any((x, 1) in monomial for x in logs):
+        return True
+    arguments = (y for y in logs + exps if y is not None)
+    return is_linear(monomial) and any(_times_argument(program, monomial[0][0], y) for y in arguments)
 
 
 def with_perspectives(columns: Columns, terms: Signomial) -> Signomial:
+    """Terms w x log(y) that have w x log(x) among them are taken together, without their factor w."""
+    groups: dict[Monomial, Signomial] = {}
+    for monomial, c in terms.items():
+        factor = _factor_of_entropy(columns, monomial, terms) if len(monomial) > 2 else ONE
+        groups.setdefault(factor, {})[times(monomial, raised(factor, -1))] = c
+    total = _rewritten(columns, groups.pop(ONE, {}))
+    for factor, group in groups.items():
+        add_to(total, multiply({factor: 1.0}, _rewritten(columns, group)))
+    return total
+
+
+def _factor_of_entropy(columns: Columns, monomial: Monomial, terms: Signomial) -> Monomial:
+    program = columns.program
+    logs = [pair for pair in monomial if pair[1] == 1 and program.argument_of(pair[0], LOG) is not None]
+    if len(logs) == 1:
+        others = times(monomial, raised((logs[0],), -1))
+        for x, a in others:
+            if a == 1 and any(
+                times(others, m) in terms for m in columns.existing_call(LOG, {single(x): 1.0})
+            ):
+                return times(others, single(x, -1.0))
+    return ONE
+
+
+def _rewritten(columns: Columns, terms: Signomial) -> Signomial:
     program = columns.program
     rest: Signomial = {}
     entropies: dict[int, float] = {}  # the coefficient of x log x

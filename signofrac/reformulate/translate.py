@@ -30,6 +30,7 @@ from signofrac.reformulate.columns import Columns
 from signofrac.reformulate.conditions.switch import Switch
 from signofrac.reformulate.program import Infeasible, Program, Row
 from signofrac.reformulate.removable.cancelling import cancelled_product, cancelled_sum
+from signofrac.reformulate.sections.telescoping import telescoped
 from signofrac.reformulate.signomial import (
     ONE,
     Signomial,
@@ -38,7 +39,6 @@ from signofrac.reformulate.signomial import (
     scaled,
     single,
 )
-from signofrac.reformulate.telescoping import telescoped
 
 _ROUNDING = 1e-12  # of its terms: a constant body that is violated by less is left to the check of each point
 _CANCELLING = 1e-6  # of its terms: a smaller constant may have lost digits that matter
@@ -128,12 +128,7 @@ class _Translator:
         other = copy(self)
         other.program = program = Program(**{name: copy(value) for name, value in vars(self.program).items()})
         other.known = dict(self.known)
-        other.columns = replace(
-            self.columns,
-            program=program,
-            known=dict(self.columns.known),
-            multiples=dict(self.columns.multiples),
-        )
+        other.columns = self.columns.copy_for(program)
         program.names, program.rows = [variable.name for variable in problem.variables], []
         for column in range(program.variables - spare, program.variables):
             other._bind(column, problem.variables[column], *problem.ranges[column])

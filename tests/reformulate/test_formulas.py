@@ -40,6 +40,14 @@ FORMULAS = {
     "capacity": lambda x, y: x * log(1 + 3 * y / x),
     "cone": lambda x, y: x * exp((y - 2) / x) + y * (2 + exp(-x / y)),
     "tube": lambda x, y: 1 / ((x + 3) ** 4 - (x + 3 - y) ** 4) + (x + y) ** 3 * (y + 2) / 50 - x**3 * y / 50,
+    "centroid": lambda x, y: (
+        1 / (((y + 3 * x) ** 3 - y**3) / 3 - (((y + 3 * x) ** 2 - y**2) / 2) ** 2 / (3 * x))
+    ),
+    "shares": lambda x, y: x / (x + y) * log(x / (x + y)) + y / (x + y) * (1 + log(y / (x + y))),
+    "least over greatest": lambda x, y: (
+        (1 - exp(sf.minimum(x, y) / sf.maximum(x, y) - 1)) / (1 - sf.minimum(x, y) / sf.maximum(x, y))
+    ),
+    "variance": lambda x, y: (x + y) / (2 * x**2 - 2 * x * y + y**2),
     "norm": lambda x, y: (x + 0.2) / sqrt(2 * x**2 - 2 * x * y + y**2 - x + 1),
 }
 each_formula = pytest.mark.parametrize("formula", FORMULAS.values(), ids=list(FORMULAS))
@@ -128,6 +136,28 @@ def test_the_sound_boxes_are_finished_beside_a_pole_that_gives_no_bound(models, 
     (path := tmp_path / "hidden.mod").write_text(hidden)
     result = sf.read(path).solve()
     assert (result.status, result.objective) == ("unproven", pytest.approx(2.22603, rel=1e-4))
+
+
+def test_a_tee_section_about_its_centroid():
+    m = sf.Model()
+    b, h = m.continuous("b", 0.02, 0.3), m.continuous("h", 0.05, 0.4)
+    flange, web = m.continuous("flange", 0.003, 0.03), m.continuous("web", 0.003, 0.03)
+    area = b * flange + (h - flange) * web
+    centroid = (b * flange * (h - flange / 2) + web * (h - flange) ** 2 / 2) / area
+    inertia = (web * (h - flange) ** 3 + b * (h**3 - (h - flange) ** 3)) / 3 - area * centroid**2
+    m.subject_to(2e4 * centroid / inertia <= 2e8, (h - flange) / web <= 25)
+    m.minimize(area)
+    result = m.solve(node_limit=1000)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(0.00238522, rel=1e-4))
+
+
+def test_a_row_gives_a_logarithm_of_a_ratio_its_sign():
+    m = sf.Model()
+    inner, outer = m.continuous("inner", 0.01, 0.05), m.continuous("outer", 0.01, 0.2)
+    m.subject_to(outer >= inner)
+    m.minimize(0.01 / (inner * log(outer / inner)) + 30 * outer)
+    result = m.solve(node_limit=100)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(1.806084, rel=1e-4))
 
 
 def test_a_long_norm_of_integers_needs_few_nodes():

@@ -9,7 +9,7 @@ from signofrac.reformulate.lifting.builder import Builder
 from signofrac.reformulate.lifting.graph import MONOMIAL, OVER, POWER, PRODUCT, QUOTIENT, UNDER
 from signofrac.reformulate.lifting.norms import add_norm, squares_under_root
 from signofrac.reformulate.program import Program
-from signofrac.reformulate.signomial import Monomial, is_linear, raised, single
+from signofrac.reformulate.signomial import ONE, Monomial, Signomial, is_linear, raised, single
 
 _LONGEST_CHAIN = 8  # factors; a longer product is split in halves
 
@@ -20,6 +20,7 @@ class Chains:
     def __init__(self, program: Program, built: Builder) -> None:
         self.program, self.built = program, built
         self.columns: dict[Monomial, int] = {}
+        self.forms: dict[frozenset[tuple[Monomial, float]], int] = {}
 
     def column(self, monomial: Monomial) -> int:
         if is_linear(monomial):
@@ -76,16 +77,26 @@ class Chains:
         if exponent % 1 == 0.5 and (squares := squares_under_root(self.program, base)):
             if exponent == 0.5:
                 self._operation(monomial, POWER, (base,), (exponent,))
-                add_norm(self.built, self.columns[monomial], squares, self._convex_column)
+                weights, forms = zip(*squares, strict=True)
+                add_norm(self.built, self.columns[monomial], tuple(map(self._form, forms)), weights)
             else:
                 self._operation(monomial, POWER, (self.column(single(base, 0.5)),), (2 * exponent,))
         else:
             self._operation(monomial, POWER, (base,), (exponent,))
 
-    def _convex_column(self, monomial: Monomial) -> int:
-        if monomial not in self.columns:
-            self.add_convex_side(monomial)
-        return self.column(monomial)
+    def square(self, form: Signomial) -> int:
+        return self.built.operation(POWER, self.built.column(0.0), (self._form(form),), (2.0,))
+
+    def _form(self, form: Signomial) -> int:
+        if (key := frozenset(form.items())) not in self.forms:
+            for monomial in filter(None, form.keys() - self.columns.keys()):
+                self.add_convex_side(monomial)
+            built, terms = self.built, {self.column(m): c for m, c in form.items() if m}
+            is_column = ONE not in form and list(terms.values()) == [1]
+            self.forms[key] = (
+                min(terms) if is_column else built.define(built.column(), terms, form.get(ONE, 0.0))
+            )
+        return self.forms[key]
 
     def _operation(
         self, monomial: Monomial, kind: int, args: tuple[int, ...], exponents: tuple[float, ...] = ()

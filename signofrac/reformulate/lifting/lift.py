@@ -10,8 +10,9 @@ from signofrac.reformulate.lifting.builder import Builder
 from signofrac.reformulate.lifting.chains import Chains
 from signofrac.reformulate.lifting.graph import EXP, LOG, MAX, OVER, UNDER, Graph
 from signofrac.reformulate.lifting.log_variables import CONCAVE_TERMS, LogSpace
-from signofrac.reformulate.lifting.norms import squares_under_root
+from signofrac.reformulate.lifting.norms import Squares, squares_under_root
 from signofrac.reformulate.lifting.sides import select_sides
+from signofrac.reformulate.presolve.quadratic import as_squares
 from signofrac.reformulate.program import Function, Program, Row
 from signofrac.reformulate.signomial import ONE, Monomial, Signomial, add_to, constant, is_linear, scaled
 
@@ -49,7 +50,10 @@ class _Lifter:
     def add_definition(self, column: int, definition: Signomial | Function) -> None:
         built = self.built
         if not isinstance(definition, Function):
-            built.define(column, self._linear(definition), definition.get(ONE, 0.0))
+            if squares := self._as_squares(column):
+                built.define(column, {self.chains.square(form): weight for weight, form in squares}, 0.0)
+            else:
+                built.define(column, self._linear(definition), definition.get(ONE, 0.0))
         elif definition.name == "max":
             a, b = definition.args
             difference = built.define(built.column(), {b: 1.0, a: -1.0}, 0.0, inlinable=True)
@@ -108,6 +112,15 @@ class _Lifter:
     def _linear(self, terms: Signomial) -> dict[int, float]:
         columns = self.columns
         return {columns[m] if m in columns else self._column(m): c for m, c in paced(terms.items()) if m}
+
+    def _as_squares(self, column: int) -> Squares | None:
+        """For a convex quadratic that is divided by or has its root taken, whose products would hide both its
+        sign and its convexity."""
+        program, terms = self.program, self.program.definitions[column]
+        is_guarded = column in program.nonzero or column in program.restricted
+        if not (is_guarded and isinstance(terms, dict) and any(len(monomial) == 2 for monomial in terms)):
+            return None
+        return None if self.forms.logs and self.logs.has_tree(column) else as_squares(terms)
 
     def _suits_logs(self, monomial: Monomial) -> bool:
         """Not with a norm that is convex as it stands, and would not be in log variables."""

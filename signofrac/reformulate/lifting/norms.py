@@ -7,7 +7,6 @@ shares do the work of exponentially many of the norm itself (Vielma, Dunning, Hu
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 
 from signofrac.functions.perspectives.square_over import SQUARE_OVER
 from signofrac.reformulate.convexity import classify
@@ -15,7 +14,7 @@ from signofrac.reformulate.lifting.builder import Builder
 from signofrac.reformulate.lifting.graph import NORM, UNDER
 from signofrac.reformulate.presolve.quadratic import as_squares
 from signofrac.reformulate.program import Program
-from signofrac.reformulate.signomial import ONE, Monomial, Signomial, raised
+from signofrac.reformulate.signomial import Monomial, Signomial, raised
 
 _LONG = 5  # squares
 
@@ -39,16 +38,8 @@ def _has_convex_root(program: Program, monomial: Monomial) -> bool:
     return not monomial or (is_defined and classify(1, tuple(a / 2 for _, a in monomial)).is_convex)
 
 
-def add_norm(built: Builder, result: int, squares: Squares, column_of: Callable[[Monomial], int]) -> None:
-    args = []
-    for _, form in squares:
-        terms = {column_of(monomial): c for monomial, c in form.items() if monomial}
-        is_column = ONE not in form and list(terms.values()) == [1]
-        args.append(
-            next(iter(terms)) if is_column else built.define(built.column(), terms, form.get(ONE, 0.0))
-        )
-    weights = tuple(weight for weight, _ in squares)
-    built.operation(NORM, result, tuple(args), weights, sides=UNDER)
+def add_norm(built: Builder, result: int, args: tuple[int, ...], weights: tuple[float, ...]) -> None:
+    built.operation(NORM, result, args, weights, sides=UNDER)
     if len(args) >= _LONG:
         norm = built.operations[-1]
         shares = [built.call(SQUARE_OVER, built.column(0.0), (x, result)) for x in args]

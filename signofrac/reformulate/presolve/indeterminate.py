@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 
 from signofrac.functions.exponential.log import LOG
 from signofrac.reformulate.program import Function, Program, Row
@@ -18,8 +19,10 @@ def bound_denominators_by_rows(program: Program) -> None:
     """A row such as x >= y gives the denominator x - y its sign exactly, which an LP does only nearly."""
     sums = {
         _shape(terms): (j, terms)
-        for j, terms in program.definitions.items()
-        if j in program.nonzero and program.lower[j] < 0 and isinstance(terms, dict) and terms.keys() - {ONE}
+        for j in program.definitions
+        if j in program.nonzero and program.lower[j] < 0
+        for terms in _of_the_same_sign(program, j)
+        if terms.keys() - {ONE}
     }
     lengths = set(map(len, sums))
     for row in program.rows if sums else ():
@@ -34,6 +37,19 @@ def bound_denominators_by_rows(program: Program) -> None:
                 program.lower[j] = 0.0
             if upper <= rounding:
                 program.upper[j] = min(program.upper[j], 0.0)
+
+
+def _of_the_same_sign(program: Program, column: int) -> Iterator[Signomial]:
+    """Its definition; and x - y for a multiple of log(x) - log(y), or of x^a - y^a from zero up."""
+    if isinstance(terms := program.definitions[column], dict):
+        yield terms
+        if len(terms) == 2 and not sum(terms.values()) and all(len(monomial) == 1 for monomial in terms):
+            ((x, a),), ((y, b),) = sorted(terms, key=terms.__getitem__, reverse=True)
+            first, second = program.argument_of(x, LOG), program.argument_of(y, LOG)
+            if a == b == 1 and first is not None and second is not None:
+                yield {single(first): 1.0, single(second): -1.0}
+            elif a == b > 0 and min(program.lower[x], program.lower[y]) >= 0:
+                yield {single(x): 1.0, single(y): -1.0}
 
 
 def _shape(terms: Signomial) -> frozenset[tuple[Monomial, float]]:

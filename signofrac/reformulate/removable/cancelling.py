@@ -84,7 +84,10 @@ def _may_vanish(program: Program, column: int) -> bool:
         return definition.function.root is not None
     if definition is None or len(definition) > _MOST_TERMS:
         return definition is None
-    return len({c > 0 for c in definition.values()}) > 1 or not any(map(program.has_logarithm, definition))
+    has_one_sign = len({c > 0 for c in definition.values()}) == 1 and all(
+        map(program.is_nonnegative, definition)
+    )
+    return not (has_one_sign and any(map(program.has_logarithm, definition)))
 
 
 def _may_share(program: Program, top: Signomial, bottom: int) -> bool:
