@@ -49,7 +49,7 @@ def as_positive_terms(program: Program, depths: dict[int, Signomial], terms: Sig
         return terms
     sums = [j for j in sorted(columns_of(terms)) if isinstance(program.definitions.get(j), dict)]
     divisor = tuple((j, a) for j in sums if (a := min(dict(m).get(j, 0.0) for m in terms)) < 0)
-    if not divisor and depths.keys().isdisjoint(columns_of(terms)):
+    if not sums and depths.keys().isdisjoint(columns_of(terms)):
         return terms
     try:
         values, sizes = _Expansion(program, depths).of_sum(multiply(terms, {raised(divisor, -1): 1.0}))
