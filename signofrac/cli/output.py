@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import contextlib
-import math
 import os
 import sys
 from collections.abc import Mapping
 from typing import Any, TextIO
 
 from signofrac.modeling.errors import ModelError
+from signofrac.results.export import strict_json
 
 BAD_INPUT = 2
 INTERRUPTED = 130
@@ -33,7 +33,7 @@ def show_json(content: Mapping[str, Any]) -> None:
     """Write one JSON object to standard output, with null for NaN and the infinities."""
     import json
 
-    show(json.dumps(_strict(content), indent=2, allow_nan=False))
+    show(json.dumps(strict_json(content, lambda _: None), indent=2, allow_nan=False))
 
 
 def show_report(report: Any, as_json: bool) -> None:
@@ -66,13 +66,3 @@ def _write(text: str, stream: TextIO | None) -> None:
         with open(os.devnull, "w") as nowhere:
             os.dup2(nowhere.fileno(), stream.fileno())
         raise
-
-
-def _strict(value: Any) -> Any:
-    if isinstance(value, Mapping):
-        return {key: _strict(entry) for key, entry in value.items()}
-    if isinstance(value, list | tuple):
-        return [_strict(entry) for entry in value]
-    if hasattr(value, "tolist"):  # NumPy's arrays and scalars
-        return _strict(value.tolist())
-    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -18,7 +18,7 @@ def arrays_in(names: Iterable[str]) -> dict[str, list[str]]:
     """The names of the entries of each array. A name that stands for itself is no array's."""
     names, arrays = dict.fromkeys(names), dict[str, list[str]]()
     for name in names:
-        stem, bracket, _ = name.partition("[")
+        stem, bracket, _ = name.rpartition("[")
         if bracket and stem and name.endswith("]") and stem not in names:
             arrays.setdefault(stem, []).append(name)
     return arrays
@@ -26,24 +26,26 @@ def arrays_in(names: Iterable[str]) -> dict[str, list[str]]:
 
 def index_of(entry: str) -> Any:
     """What stands in the brackets of an entry's name: a number, a text or a tuple of them."""
-    parts = tuple(map(_subscript, _SUBSCRIPT.findall(entry[entry.index("[") + 1 : -1])))
+    parts = tuple(map(_subscript, _SUBSCRIPT.findall(entry[entry.rindex("[") + 1 : -1])))
     return parts[0] if len(parts) == 1 else parts
 
 
-def shape_of(entries: list[str]) -> tuple[int, ...] | None:
-    """If they are all the entries of an array that counts from zero, in its order."""
-    indices = [index if isinstance(index, tuple) else (index,) for index in map(index_of, entries)]
-    if not all(isinstance(k, int) and k >= 0 for k in indices[-1]):
+def arranged(entries: list[str]) -> Any:
+    """The names as an array, if they are all the entries of one that counts from zero, and else `None`."""
+    names = {index if isinstance(index := index_of(entry), tuple) else (index,): entry for entry in entries}
+    if len(set(map(len, names))) > 1 or not all(isinstance(k, int) and k >= 0 for i in names for k in i):
         return None
-    shape = tuple(k + 1 for k in indices[-1])
-    return shape if math.prod(shape) == len(indices) and indices == list(np.ndindex(shape)) else None
+    shape = tuple(max(along) + 1 for along in zip(*names, strict=True))
+    if math.prod(shape) != len(entries) or len(names) != len(entries):
+        return None
+    return np.array([names[index] for index in np.ndindex(shape)], dtype=object).reshape(shape)
 
 
 def gathered(values: Mapping[str, Any]) -> Any:
     """The entries as an array, or with other subscripts as a dict, so that `[i]` gives the entry `x[i]`."""
-    if (shape := shape_of(list(values))) is None:
+    if (names := arranged(list(values))) is None:
         return {index_of(entry): value for entry, value in values.items()}
-    return array_of(list(values.values())).reshape(shape)
+    return array_of([values[name] for name in names.flat]).reshape(names.shape)
 
 
 def array_of(values: list[Any]) -> Any:

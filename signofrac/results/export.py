@@ -1,8 +1,9 @@
-"""Any answer as one flat table: a pandas DataFrame, or CSV."""
+"""Any answer as one flat table: a pandas DataFrame, or CSV. And what all files of answers share."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, overload
 
@@ -48,6 +49,17 @@ class Exportable:
         # Without the byte-order mark, Excel reads µm as two other letters.
         save_text(writable(path), text if text.isascii() else f"\ufeff{text}")
         return None
+
+
+def strict_json(value: Any, stand_in: Callable[[float], Any]) -> Any:
+    """Plain data, with a stand-in for each number that JSON lacks: NaN and the infinities."""
+    if isinstance(value, Mapping):
+        return {key: strict_json(entry, stand_in) for key, entry in value.items()}
+    if isinstance(value, list | tuple):
+        return [strict_json(entry, stand_in) for entry in value]
+    if hasattr(value, "tolist"):  # NumPy's arrays and scalars
+        return strict_json(value.tolist(), stand_in)
+    return stand_in(value) if isinstance(value, float) and not math.isfinite(value) else value
 
 
 def writable(file: Any) -> Path:

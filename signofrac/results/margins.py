@@ -99,7 +99,7 @@ class ConstraintValues(Mapping[str, ConstraintValue]):
                 limit + 0.0,
                 0.0 - margin.violation,
                 margin.allowed,
-                margin.holds and -margin.violation <= max(margin.allowed, _TIGHT * reach),
+                bool(margin.holds and -margin.violation <= max(margin.allowed, _TIGHT * reach)),
                 constraint.units,
                 _deciding(constraint) if written.is_condition else None,
             )

@@ -18,7 +18,7 @@ from signofrac.modeling.errors import ModelError
 from signofrac.modeling.options import Options
 from signofrac.modeling.units import Units, UnitsOfResult
 from signofrac.modeling.units.definitions import Definition
-from signofrac.results.export import writable
+from signofrac.results.export import strict_json, writable
 from signofrac.results.history import History
 from signofrac.results.margins import ConstraintValue
 from signofrac.results.progress import Progress
@@ -43,7 +43,7 @@ def save(file: Any, kind: Kind, content_of: Callable[[dict[str, Units]], dict[st
         name: {"symbol": d.symbol, "factor": d.factor, "powers": dict(d.powers)}
         for name, d in definitions.items()
     }
-    save_text(path, json.dumps(_strict(content), indent=1, allow_nan=False) + "\n")
+    save_text(path, json.dumps(strict_json(content, str), indent=1, allow_nan=False) + "\n")
 
 
 def result_content(result: Result, units: dict[str, Units]) -> dict[str, Any]:
@@ -62,16 +62,6 @@ def result_content(result: Result, units: dict[str, Units]) -> dict[str, Any]:
         },
         "history": None if result.history is None else [asdict(entry) for entry in result.history],
     }
-
-
-def _strict(value: Any) -> Any:
-    if isinstance(value, Mapping):
-        return {key: _strict(entry) for key, entry in value.items()}
-    if isinstance(value, list | tuple):
-        return [_strict(entry) for entry in value]
-    if hasattr(value, "tolist"):  # NumPy's arrays and scalars
-        return _strict(value.tolist())
-    return str(value) if isinstance(value, float) and not math.isfinite(value) else value
 
 
 class Field:
@@ -94,7 +84,8 @@ class Field:
         return self._of(int | float, "a number")
 
     def count(self) -> int:
-        return self._of(int, "a whole number")
+        is_whole = isinstance(self.value, float) and self.value.is_integer()
+        return int(self.value if is_whole else self._of(int, "a whole number"))
 
     def flag(self) -> bool:
         return self._of(bool, "true or false")

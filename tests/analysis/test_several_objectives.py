@@ -51,7 +51,7 @@ def difference(model, names, keywords, step=5e-4):
 def test_rates_agree_with_finite_differences(seed, way):
     model, keywords = plant(seed), WAYS[way]
     report = model.sensitivities(**keywords)
-    assert report.result.status == "optimal" and "hold the range" not in " ".join(report.notes)
+    assert report.result.status == "optimal" and "is held" not in " ".join(report.notes)
     close = {"rel": 5e-3, "abs": 2e-4 * abs(report.result.objective)}
     for name in ("p", "r"):
         effect = report.parameters[name]

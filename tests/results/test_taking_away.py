@@ -197,6 +197,18 @@ def test_the_files_of_version_1_still_load():
     assert front.encloses(front[1].objectives) and front.compromise.ranges
 
 
+def test_a_file_means_the_same_with_its_keys_sorted(tmp_path):
+    m = sf.Model()
+    z = m.integer("z", np.arange(11), 11, shape=11)
+    m.minimize(z.sum(), name="weight")
+    m.maximize(z[0], name="gain")
+    (front := m.pareto(2)).save(path := tmp_path / "front.json")
+    path.write_text(json.dumps(json.loads(path.read_text()), sort_keys=True))
+    again = sf.load(path)
+    assert again.senses == front.senses and np.array_equal(again.values, front.values)
+    assert again[0]["z"].tolist() == list(range(11)) and again.encloses(front[0].objectives)
+
+
 def test_a_start_goes_by_labels_and_units(answers, own, tmp_path):
     answers["result"].save(path := tmp_path / "result.json")
     model, s, span = frame(own, dict(reversed(SECTIONS.items())), "cm")
@@ -294,8 +306,18 @@ def test_the_commands_write_and_read_these_files(tmp_path, capsys, monkeypatch):
     ):
         assert main([*command.split(), "m.mod", "--start", "result.json", "--csv", "table.csv"]) == 0
         assert len(pd.read_csv("table.csv").columns) > 4
+    assert sf.read("m.mod").sweep({"c": [{2: 5}]})[0].parameters == {"c[1]": 2, "c[2]": 5}
+    with pytest.raises(sf.ModelError, match="by subscript"):
+        sf.read("m.mod").sweep({"c": [[1, 2]]})
     assert pd.read_csv("table.csv")["c"].tolist() == [1, 3]
     replace(sf.load("result.json"), x={"n": 2, "other": 1.0}).save("similar.json")
     assert main(["solve", "m.mod", "--start", "similar.json"]) == 0
     for flags, message in (("--save m.mod", "overwrite the model"), ("--save a --csv a", "a file each")):
         assert main(["solve", "m.mod", *flags.split()]) == 2 and message in capsys.readouterr().err
+
+
+def test_the_command_line_takes_a_label_as_a_start(own, tmp_path, capsys):
+    frame(own)[0].write(path := tmp_path / "frame.mod")
+    starts = ["--start", "section=S400", "--start", "span[0]=3", "--start", "span[1]=3"]
+    assert main(["solve", str(path), *starts, "--node-limit", "0", "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["labels"] == {"section": "S400"}

@@ -16,7 +16,6 @@ import numpy as np
 from signofrac.analysis.ranking.boxes import Box, Ranking
 from signofrac.modeling.model import Model
 from signofrac.modeling.tolerances import allowed_gap
-from signofrac.results.report import joined
 from signofrac.results.result import Result, Status
 from signofrac.search.monitor import Monitor, finite_or_none
 from signofrac.search.outcome import Outcome
@@ -47,18 +46,16 @@ class TradedRanking(Ranking):
         return status, reason
 
     def results(self) -> list[Result]:
-        assert self.whole is not None or not self.designs
-        results = []
+        results, doubt = [], self._doubt_in_ranges()
         for design in self.designs:
             assert self.whole is not None and design.point is not None
-            doubt = self._doubt_in_ranges() if design.status == "optimal" else None
             result = replace(
-                self.found[design.point],
-                status="unproven" if doubt else design.status,
-                reason=joined(doubt or design.reason),
-                bound=finite_or_none(self.sign * design.bound),
+                self.found[design.point], ranges=self.whole.ranges, preferences=self.whole.preferences
             )
-            results.append(replace(result, ranges=self.whole.ranges, preferences=self.whole.preferences))
+            if doubt and design.status == "optimal":
+                design = replace(design, status="unproven", reason=doubt)
+            bound = finite_or_none(self.sign * design.bound)
+            results.append(replace(result, status=design.status, reason=design.reason, bound=bound))
         return results
 
     def solve(self, part: Model, start: tuple[float, ...]) -> Outcome:

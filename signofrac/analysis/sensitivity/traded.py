@@ -99,7 +99,7 @@ class _Satisfaction:
                 "the computed ranges move too, and the rates count that; give ranges to hold them"
             )
         if held:
-            rates.notes.append(f"the rates hold the range of {listed(held)} as it is: its own are not known")
+            rates.notes.append(f"the range of {listed(held)} is held: how its ends move is not known")
         return rates
 
     def _for_held_ranges(self) -> tuple[Rates, dict[Goal, tuple[Span | None, Span | None]]]:
@@ -184,7 +184,11 @@ class _Satisfaction:
         abs_gap = self.precision * min(goal.spread or math.inf, abs(end) or math.inf)
         gaps = {"gap": 0.0, "abs_gap": abs_gap} if abs_gap < math.inf else {"abs_gap": None}
         outcome = dispatch.solve(
-            problem, self.monitor, [[*map(float, self.result.x.values())]], method="auto", **gaps
+            problem,
+            self.monitor,
+            [[float(self.result.x[name]) for name in model.variables]],
+            method="auto",
+            **gaps,
         )
         if (
             outcome.point

@@ -16,7 +16,7 @@ from signofrac.modeling.errors import ModelError
 from signofrac.modeling.messages import suggestion
 from signofrac.modeling.model import Model
 from signofrac.modeling.operand import is_pandas
-from signofrac.results.arrays import arrays_in, index_of, shape_of
+from signofrac.results.arrays import arranged, arrays_in, index_of
 
 
 @dataclass(frozen=True)
@@ -94,17 +94,19 @@ def _array_axis(model: Model, name: str, entries: list[str], cases: list[Any]) -
 
 
 def _by_entry(name: str, entries: list[str], case: Any) -> dict[str, Any]:
-    shape = shape_of(entries)
-    if isinstance(case, Mapping) or (shape is None and is_pandas(case)):
+    names = arranged(entries)
+    if isinstance(case, Mapping) or (names is None and is_pandas(case)):
         known = {index_of(entry): entry for entry in entries}
         for index, _ in case.items():
             if index not in known:
                 raise ModelError(f"{name} has no entry {index!r:.60}")
         return {known[index]: value for index, value in case.items()}
-    shape, array = shape or (len(entries),), as_objects(case)
+    if not (array := as_objects(case)).ndim:
+        return dict.fromkeys(entries, array[()])
+    if names is None:
+        example = f"{{{index_of(entries[0])!r}: 1}}"
+        raise ModelError(f"{name} does not count from 0, so give its values by subscript, as in {example}")
     try:
-        return dict(zip(entries, np.broadcast_to(array, shape).flat, strict=True))
+        return dict(zip(names.flat, np.broadcast_to(array, names.shape).flat, strict=True))
     except ValueError:
-        raise ModelError(
-            f"a value of {name} has the shape {array.shape}, which does not fit {shape}"
-        ) from None
+        raise ModelError(f"a value of {name} has the shape {array.shape}, not {names.shape}") from None
