@@ -10,12 +10,19 @@ from signofrac.search.incumbent import Incumbent
 from signofrac.search.nodes import Branch
 from signofrac.search.regions import Region
 from signofrac.search.rescaled import RescaledIncumbent, original_of
+from signofrac.search.tree import Unresolved
 from signofrac.tighten.fbbt import Box
+
+_ONLY_A_BOUNDARY = (
+    "better points seem to lie only on the boundary of a strict comparison, which leaves them out; this "
+    "could not be proven, but may be if comparisons that meet there are written in the same terms"
+)
 
 
 class Exclusions:
     def __init__(self, box: Box, incumbent: Incumbent) -> None:
-        self.box, self.learned = box, original_of(incumbent).exclusions
+        self.box, self.incumbent = box, original_of(incumbent)
+        self.learned = self.incumbent.exclusions
         self.units = incumbent.rescaling.units if isinstance(incumbent, RescaledIncumbent) else None
 
     def propagate(self) -> None:
@@ -33,8 +40,11 @@ class Exclusions:
                     box.narrow(j, -math.inf, graph.at_most(j, math.nextafter(value, -math.inf)))
 
     def branches(self, solution: Callable[[], Any]) -> list[Branch[Region]]:
-        """If the relaxation's solution meets an exclusion, the split beside one of its open values."""
-        if not self.learned:
+        """If the relaxation's solution meets an exclusion, the split beside one of its open values.
+
+        Raises `Unresolved` if the box seems to hold nothing but a boundary, though no proof was found.
+        """
+        if not self.incumbent.is_switched:
             return []
         box, graph, point = self.box, self.box.graph, solution().copy()
         graph.round(point)
@@ -46,6 +56,10 @@ class Exclusions:
                 above = graph.at_least(j, math.nextafter(below, math.inf))
                 halves = Region(ends, j, -math.inf, below), Region(ends, j, above, math.inf)
                 return [Branch(half, "beside a jump") for half in halves]
+        if self.incumbent.is_futile((point * (self.units or 1.0)).tolist()) and all(
+            box.lower[j] == box.upper[j] for j in range(graph.variables) if graph.is_discrete(j)
+        ):
+            raise Unresolved(_ONLY_A_BOUNDARY)
         return []
 
     def _open(self, exclusion: dict[int, float]) -> list[tuple[int, float]] | None:

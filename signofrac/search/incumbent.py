@@ -73,6 +73,10 @@ class Incumbent:
         check = settled(self.problem, point, assumed, self.cost, self.cutoff)
         return check is not None and self._take(check)
 
+    def is_futile(self, point: Sequence[float]) -> bool:
+        """Whether many points with these discrete values have been found only on the wrong side of a jump."""
+        return False
+
     def _take(self, check: Check) -> bool:
         self._keep(tuple(float(value) + 0.0 for value in check.point), check.cost)
         self._check = check

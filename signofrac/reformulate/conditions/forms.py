@@ -16,9 +16,15 @@ Form = tuple[tuple[int, Fraction], ...]
 class Forms:
     """Terms that are written alike have the same key."""
 
-    def __init__(self, problem: Problem, numbers: Mapping[int, float]) -> None:
-        """`numbers` has the values of the nodes that count as constant, by id."""
-        self.numbers = numbers
+    def __init__(
+        self,
+        problem: Problem,
+        numbers: Mapping[int, float],
+        branches: Mapping[int, ex.Expression] | None = None,
+    ) -> None:
+        """`numbers` has the values of the nodes that count as constant, and `branches` the branch that a
+        `where` is known to take, both by id."""
+        self.numbers, self.branches = numbers, branches or {}
         self.terms: dict[int, ex.Expression] = {}
         """By key, each as it was last met."""
         self._keys = {id(variable): j for j, variable in enumerate(problem.variables)}
@@ -31,6 +37,8 @@ class Forms:
                 data = (node.constant, *node.coefficients) if isinstance(node, ex.Sum) else ()
                 shape = getattr(node, "function", type(node)), data, *map(self._keys.get, args)
             self._keys[key] = shapes.setdefault(shape, len(shapes))
+            if key in self.branches:
+                self._keys[key] = self._keys[id(self.branches[key])]
 
     def of(self, expression: ex.Expression) -> tuple[Form, Fraction, Fraction]:
         """The expression is the form times the second, plus the third."""
@@ -40,6 +48,8 @@ class Forms:
             weight, node = stack.pop()
             if id(node) in numbers:
                 constant += weight * exact(numbers[id(node)])
+            elif id(node) in self.branches:
+                stack.append((weight, self.branches[id(node)]))
             elif isinstance(node, ex.Sum) and (node.size == 1 or id(node) not in opened):
                 opened.add(id(node))  # only once, or shared sums could take exponential time
                 constant += weight * exact(node.constant)

@@ -16,10 +16,13 @@ from typing import NamedTuple
 
 from signofrac.engines.soplex import NO_LIMIT, OPTIMAL, SoPlex
 from signofrac.functions.base import is_exact
+from signofrac.functions.exponential.log import LOG
+from signofrac.functions.logic import WHERE
+from signofrac.functions.piecewise.extremum import Extremum
 from signofrac.modeling.errors import ModelError, Undefined
 from signofrac.modeling.evaluation.positivity import range_of
 from signofrac.modeling.evaluation.values import evaluate
-from signofrac.modeling.expression import Expression, postorder
+from signofrac.modeling.expression import Call, Expression, Power, Sum, postorder
 from signofrac.modeling.tolerances import NUMBER_ROUNDING
 from signofrac.modeling.variable import Variable
 from signofrac.reformulate.conditions.forms import Forms, exact
@@ -59,31 +62,47 @@ class _System:
     """The constraints as linear rows, with the discrete variables at their values."""
 
     def __init__(self, switching: Switching, point: Sequence[float]) -> None:
-        problem = switching.original
+        problem, demands, self.point = switching.original, switching.demands, point
         self.values = dict(zip(map(id, problem.variables), point, strict=False))
         self.places = {id(v): j for j, v in enumerate(problem.variables) if v.is_discrete}
-        numbers, continuous = dict(switching.demands.constants), problem.continuous_nodes
-        for node, key, _ in problem.steps:
-            if node.varies and key not in continuous:
+        """Of the discrete variable that decides a node, by the node's id."""
+        numbers, branches = dict(demands.constants), {}
+        for node, key, args in problem.steps:
+            if node.varies and key not in problem.continuous_nodes:
                 with suppress(Undefined):
-                    numbers[key] = evaluate([node], dict(self.values))[0] if node.args else self.values[key]
-        self.forms, self.rows = Forms(problem, numbers), list[_Row]()
+                    numbers[key] = evaluate([node], dict(self.values))[0] if args else self.values[key]
+            elif getattr(node, "function", None) == WHERE and (truth := demands.truths.get(args[0])):
+                branches[key], self.places[key] = node.args[2 - truth.holds(point)], truth.place
+        self.forms, self.rows = Forms(problem, numbers, branches), list[_Row]()
         for row, (lower, upper) in zip(problem.constraints.values(), problem.sides, strict=True):
             if not row.is_condition:
                 self._add(row.body, ">=", lower)
                 self._add(row.body, "<=", upper)
-        for literal, body, relation, side in switching.demands.switched:
-            if literal.holds(point):
-                for one_way in ("<=", ">=") if relation == "==" else (relation,):
-                    self._add(body, one_way, side, literal)
+        for literal, body, relation, side in demands.switched:
+            for one_way in ("<=", ">=") if relation == "==" else (relation,):
+                self._add(body, one_way, side, literal, is_switched=True)
+        for node, key, _ in problem.steps:
+            if key in demands.needs and node.varies and (domain := _domain_of(node, demands.constants)):
+                self._add(node.args[0], domain, 0.0, demands.guards.get(key, (ALWAYS,))[0])
+        for term in list(self.forms.terms.values()):
+            for body in self._never_negative(term):
+                self._add(body, ">=", 0.0)
         self.at: dict[int, float] = {}
         """The value of each term."""
         for key in sorted({key for row in self.rows for key in row.terms}):
-            term = self.forms.terms[key]
             with suppress(Undefined):
-                self.at[key] = evaluate([term], dict(self.values))[0]
-            if id(term) not in switching.demands.partial:
-                self._add_range(key, term)
+                self.at[key] = evaluate([self.forms.terms[key]], dict(self.values))[0]
+            self._add_range(key, self.forms.terms[key])
+
+    def _never_negative(self, term: Expression) -> Iterator[Expression]:
+        """By how much a maximum exceeds its pieces, and a square its tangent at the point."""
+        if isinstance(term, Call) and isinstance(term.function, Extremum):
+            for weight, arg in term.function.pieces(term.args):
+                yield Sum([term, arg], [term.function.sign * 1.0, -term.function.sign * float(weight)])
+        elif isinstance(term, Power) and self.forms.numbers.get(id(term.args[1])) == 2:
+            with suppress(Undefined):
+                at = float(f"{evaluate(term.args[:1], dict(self.values))[0]:.6g}")
+                yield Sum([term, term.args[0]], [1.0, -float(2 * exact(at))], float(exact(at) ** 2))
 
     def _add_range(self, key: int, term: Expression) -> None:
         with suppress(ModelError):
@@ -95,19 +114,23 @@ class _System:
                         _Row({key: Fraction(sign)}, sign * exact(end), {}, is_open, doubt=_doubt(end))
                     )
 
-    def _add(self, body: Expression, relation: str, side: float, literal: Literal | None = None) -> None:
-        if math.isinf(side):
+    def _add(
+        self,
+        body: Expression,
+        relation: str,
+        side: float,
+        literal: Literal = ALWAYS,
+        is_switched: bool = False,
+    ) -> None:
+        if math.isinf(side) or not literal.holds(self.point):
             return
         form, factor, constant = self.forms.of(body)
-        sign, nodes = -1 if relation[0] == ">" else 1, list(postorder([body]))
-        given = {self.places[id(n)]: self.values[id(n)] for n in nodes if id(n) in self.places}
-        if literal is not None and literal != ALWAYS:
-            given[literal.place] = float(literal.is_on)
+        sign = -1 if relation[0] == ">" else 1
+        places = [literal.place, *(self.places.get(id(node), -1) for node in postorder([body]))]
+        given = {j: self.point[j] for j in places if j >= 0}
         terms = {key: sign * factor * c for key, c in form}
         doubt = _doubt(side) + _doubt(float(constant))
-        row = _Row(
-            terms, sign * (exact(side) - constant), given, "=" not in relation, literal is not None, doubt
-        )
+        row = _Row(terms, sign * (exact(side) - constant), given, "=" not in relation, is_switched, doubt)
         self.rows.append(row)
 
     def support(self, rows: list[_Row]) -> list[_Row] | None:
@@ -132,6 +155,13 @@ class _System:
         if lp.solve(most_pivots=100 + 3 * count) != OPTIMAL:
             return None
         return [row for row, y in zip(rows, lp.x, strict=True) if y > 0]
+
+
+def _domain_of(node: Expression, constants: dict[int, float]) -> str | None:
+    """The relation to zero that the argument of a root or a logarithm must have."""
+    if isinstance(node, Power) and (exponent := constants.get(id(node.args[1]), 0.0)) % 1:
+        return ">=" if exponent > 0 else ">"
+    return ">" if isinstance(node, Call) and node.function == LOG else None
 
 
 def _normalised(entries: list[tuple[int, float]]) -> list[tuple[int, float]]:
