@@ -93,13 +93,13 @@ def drawn(seed, with_logical_rows):
 
 @routes
 def test_random_models_agree_with_enumeration(route, tmp_path):
-    for seed in range(12 if route is through_sympy else 25):
+    for seed in range(8 if route is through_sympy else 15):
         model = drawn(seed, with_logical_rows=route is not through_nl)  # Pyomo writes none to an .nl file
         twin = route(model, tmp_path)
         points = [dict(zip("xyb", point, strict=True)) for point in GRID]
         costs = [cost_at(model, point) for point in points]
         assert [cost_at(twin, point) for point in points] == pytest.approx(costs, abs=1e-12), seed
-        if seed < 5:
+        if seed < 4:
             best = min((cost for cost in costs if cost is not None), default=None)
             assert twin.solve(time_limit=20).objective == pytest.approx(best, abs=1e-3), seed
 

@@ -17,13 +17,13 @@ class Speller:
         self._names = names
 
     def expression(self, root: Expression) -> str:
-        return "".join(words(root, self.spell_node, "(", ")"))
+        return "".join(words(root, self._spell, "(", ")"))
 
     def condition(self, truth: Expression) -> str:
         pieces = self._condition(truth)
         return "".join(piece if isinstance(piece, str) else self.expression(piece[0]) for piece in pieces)
 
-    def spell_node(self, node: Expression) -> Spelling:
+    def _spell(self, node: Expression) -> Spelling:
         if id(node) in self._names:
             return [self._names[id(node)]], ATOM
         match node:
