@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -81,43 +80,6 @@ class Parts:
 
     def keep(self, rows: dict[int, Any]) -> None:
         self.columns = {key: column.at(rows[self.owners[key]]) for key, column in self.columns.items()}
-
-    def gathered(self, roots: Sequence[ex.Expression]) -> list[ex.Expression]:
-        """The same expressions, in whose sums the terms of each table stand together as one."""
-        steps = ex.steps_of(roots)
-        uses = Counter([*map(id, roots), *(arg for _, _, args in steps for arg in args)])
-        inner = {
-            id(term)
-            for node, _, _ in steps
-            if isinstance(node, ex.Sum)
-            for weight, term in zip(node.coefficients, node.args, strict=True)
-            if abs(weight) == 1 and isinstance(term, ex.Sum) and uses[id(term)] == 1 and not term.constant
-        } - self.owners.keys()
-        new: dict[int, ex.Expression] = {}
-        for node, key, args in paced(steps):
-            if key in self.owners or not node.varies or not args:
-                new[key] = node
-            elif not isinstance(node, ex.Sum):
-                new[key] = node.with_args([new[arg] for arg in args])
-            elif key not in inner:
-                new[key] = self._gathered_sum(node, inner, new)
-        return [new[id(root)] for root in roots]
-
-    def _gathered_sum(self, node: ex.Sum, inner: set[int], new: dict[int, ex.Expression]) -> ex.Sum:
-        groups: dict[object, list[tuple[float, ex.Expression]]] = {}
-        stack: list[tuple[float, ex.Expression]] = [(1.0, node)]
-        while stack:
-            weight, term = stack.pop()
-            if isinstance(term, ex.Sum) and (term is node or id(term) in inner):
-                stack += zip((weight * c for c in term.coefficients[::-1]), term.args[::-1], strict=True)
-            else:
-                place = self.owners[id(term)] if id(term) in self.columns else object()
-                groups.setdefault(place, []).append((weight, new[id(term)]))
-        terms = [
-            group[0] if len(group) == 1 else (1.0, ex.Sum([t for _, t in group], [w for w, _ in group]))
-            for group in groups.values()
-        ]
-        return ex.Sum([term for _, term in terms], [weight for weight, _ in terms], node.constant)
 
 
 def _rounded_once(values: Any) -> Column:

@@ -18,6 +18,7 @@ import numpy as np
 from signofrac.functions.piecewise.interpolant import Interpolant
 from signofrac.methods.tables.columns import Parts, is_lookup, tables_of
 from signofrac.methods.tables.directions import FIXED, Wishes, wishes_of
+from signofrac.methods.tables.gathering import gathered
 from signofrac.methods.tables.ranking import Rank
 from signofrac.modeling import expression as ex
 from signofrac.modeling.messages import listed
@@ -82,7 +83,7 @@ def reduce(problem: Problem, tables: dict[int, Any], folds: bool) -> Problem:
     wanted += [(expression, frozenset()) for expression in problem.defined]
 
     roots = [root for root, _ in wanted]
-    roots = parts.gathered(roots) if folds else roots
+    roots = gathered(roots, parts) if folds else roots
     parts.extend(steps := ex.steps_of(roots))
     given = {key for node, key, _ in steps if key in parts.columns and (key in tables or is_lookup(node))}
     columns = parts.columns if folds else {key: parts.columns[key] for key in given}
