@@ -189,6 +189,16 @@ class Route:
     def solve_blocks(self) -> Outcome:
         return solve_apart(dispatch.solve, self.blocks, self.incumbent, self.monitor, self.outcome.bound)
 
+    def searches_tables(self) -> bool:
+        return self.is_paused() and not self.monitor.is_spent and self.has_tables()
+
+    def exchange_rows(self) -> None:
+        from signofrac.methods.tables.columns import tables_of
+        from signofrac.methods.tables.exchange import can_exchange, exchange_rows
+
+        if len(tables := tables_of(self.problem)) > 1 and can_exchange(self.problem):
+            self.spatial.starts.append(exchange_rows(tables, self.incumbent, self.monitor))
+
     def try_masters(self) -> Outcome | None:
         from signofrac.methods.milp_masters import solve_if_stalled
 
@@ -232,6 +242,7 @@ RULES = (
     Rule("log variables for want of bounds", Route.lacks_bounds, Route.try_logs),
     Rule("early restart", Route.newly_positive, Route.restart),
     Rule("blocks", Route.has_blocks, Route.solve_blocks, Route.why_blocks),
+    Rule("exchange of rows", Route.searches_tables, Route.exchange_rows),
     Rule("MILP masters", Route.is_paused, Route.try_masters),
     Rule("spatial search", Route.is_paused, Route.search_on, Route.why_spatial),
     Rule("late restart", Route.newly_positive, Route.restart),

@@ -9,8 +9,12 @@ import pytest
 import signofrac
 from signofrac import Model, ModelError
 from signofrac.methods.tables.columns import tables_of
+from signofrac.methods.tables.exchange import exchange_rows
 from signofrac.methods.tables.reduction import reduce
+from signofrac.modeling.options import Options
 from signofrac.modeling.problem import Problem
+from signofrac.search.incumbent import Incumbent
+from signofrac.search.monitor import Monitor
 
 COLUMNS = "abc"
 # Each term is written once, for expressions and for arrays: `f` is signofrac or NumPy.
@@ -214,3 +218,19 @@ def test_infeasible_unbounded_and_faulty_models():
     other.minimize(s["a"])
     with pytest.raises(ModelError, match="another model"):
         other.solve()
+
+
+def test_the_exchange_of_rows_finds_a_point_for_members_that_share_a_load():
+    m = Model()
+    s = m.choice("s", sections(300, False)[1], shape=6)
+    stiffness = s["inertia"] / np.linspace(1, 4, 6)
+    m.minimize(sum(s["price"]))
+    m.subject_to(
+        sum(stiffness) >= 2e5, 1e5 * stiffness / sum(stiffness) / s["modulus"] + 300 / s["area"] <= 20
+    )
+    problem, options = Problem.of(m), Options()
+    with np.errstate(all="ignore"):
+        exchange_rows(tables_of(problem), incumbent := Incumbent(problem, options), Monitor(options))
+    result = m.solve(node_limit=2000)
+    assert result.status == "optimal"
+    assert result.bound <= incumbent.cost <= 1.25 * result.objective
