@@ -8,6 +8,7 @@ from signofrac.reformulate.lifting.graph import POWER, PRODUCT, QUOTIENT
 from signofrac.reformulate.lifting.lift import Forms, lift
 from signofrac.reformulate.presolve.equalities import mark_slack_sides
 from signofrac.reformulate.presolve.indeterminate import bound_denominators_by_rows, bound_indeterminate_terms
+from signofrac.reformulate.presolve.periods import keep_one_period
 from signofrac.reformulate.presolve.quadratic import complete_squares
 from signofrac.reformulate.presolve.roots import take_roots_off_rows
 from signofrac.reformulate.program import Infeasible, Program
@@ -26,6 +27,7 @@ def strengthen(program: Program) -> Box:
     """`presolve`, and also rewrite the rows for a tighter relaxation."""
     take_bounds_from_rows(program)
     take_roots_off_rows(program)
+    keep_one_period(program)
     require_divisible(program)
     bound_denominators_by_rows(program)
     mark_slack_sides(program)

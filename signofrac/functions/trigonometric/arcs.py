@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 
 from signofrac.functions.base import Shorthand
+from signofrac.functions.piecewise.maximum import MAX
+from signofrac.functions.piecewise.minimum import MIN
 from signofrac.functions.piecewise.staircase import FLOOR
 from signofrac.functions.univariate import Odd, Pair, Univariate
 from signofrac.native.floats import INF, above, below
@@ -99,7 +101,9 @@ class Atan2(Shorthand):
         """By half the angle from the y axis, whose tangent has no pole. The sign jumps just under y = 0."""
         y, x = x
         sign = 1 + 2 * call(FLOOR, call(ATAN, y) / 2)
-        return sign * (math.pi / 2 - 2 * call(ATAN, x / ((x**2 + y**2) ** 0.5 + abs(y))))
+        tangent = x / ((x**2 + y**2) ** 0.5 + abs(y))
+        bounded = call(MAX, call(MIN, tangent, 1), -1)  # which intervals do not see beside the origin
+        return sign * (math.pi / 2 - 2 * call(ATAN, bounded))
 
 
 ATAN, ASIN, ACOS, ATAN2 = Atan(), Asin(), Acos(), Atan2()

@@ -15,7 +15,7 @@ class Tan(Univariate):
 
     name, nl_code, sympy, latex = "tan", 38, "tan", r"\tan"
     ufunc, value = np.tan, staticmethod(math.tan)
-    period, folds, has_inner_poles = math.pi, False, True
+    folds, has_inner_poles = False, True
 
     def precise(self, x: Any) -> Any:
         from signofrac.functions.decimals import sine_and_cosine
