@@ -12,16 +12,16 @@ from signofrac.modeling import expression as ex
 from signofrac.modeling.functions import call
 from signofrac.modeling.problem import Problem
 
-_LIBRARY = SimpleNamespace(**{name: partial(call, function) for name, function in FUNCTIONS.items()})
-
 
 def with_plain_poles(problem: Problem) -> Problem:
     """The same problem, in the same variables."""
     new: dict[int, ex.Expression] = {}
+    library = SimpleNamespace(**{name: partial(call, function) for name, function in FUNCTIONS.items()})
+    calls: dict[tuple[Univariate, int], ex.Expression] = {}  # so that equal calls share their pole
     for node, key, args in problem.steps:
         operands = [new.get(arg, old) for arg, old in zip(args, node.args, strict=True)]
         if isinstance(node, ex.Call) and isinstance(f := node.function, Univariate) and f.has_inner_poles:
-            new[key] = f.in_others(_LIBRARY, *operands)
+            new[key] = calls.setdefault((f, args[0]), f.in_others(library, *operands))
         elif not new.keys().isdisjoint(args):
             new[key] = node.with_args(operands)
     if not new:

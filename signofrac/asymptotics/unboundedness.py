@@ -72,7 +72,8 @@ def noting_limits(problem: Problem, outcome: Outcome, monitor: Monitor) -> Outco
     if outcome.is_attained:
         return outcome
     if note := note_on_jumps(problem, point):
-        outcome = replace(outcome, reason="; ".join(filter(None, [outcome.reason, note])))
+        is_zero = outcome.bound <= 0 <= outcome.cost
+        outcome = _noted(problem, outcome, note, is_zero, monitor)
     far = [j for j, x in enumerate(point) if x and math.isinf(problem.ranges[j][x > 0])]
     nearest = problem.poles_at(point)[:_MOST_SUSPECTS]
     poles = [(pole, 1 if value > 0 else -1) for pole, value in nearest if abs(value) < _NEAR]
@@ -99,7 +100,11 @@ def noting_limits(problem: Problem, outcome: Outcome, monitor: Monitor) -> Outco
     if found is None:
         return outcome
     limit, note = found
-    if outcome.status == "unproven" and limit == 0 and monitor.options.abs_gap is None:
+    return _noted(problem, outcome, note, limit == 0, monitor)
+
+
+def _noted(problem: Problem, outcome: Outcome, note: str, tends_to_zero: bool, monitor: Monitor) -> Outcome:
+    if outcome.status == "unproven" and tends_to_zero and monitor.options.abs_gap is None:
         allowance = near_zero.allowance_in_the_limit(problem)
         if outcome.cost - outcome.bound <= allowance:
             reason = f"{near_zero.note(allowance)}; {note}"

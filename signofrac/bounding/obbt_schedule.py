@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from typing import Any
 
-import numpy as np
-
 from signofrac.bounding.linear import LpRelaxation
 from signofrac.relax.obbt import Obbt
 
@@ -27,15 +25,8 @@ class ObbtSchedule:
         past_yield = self._shrinkage / self._work * self.relaxation.solve_work / self.relaxation.solves
         return depth % max(1, round(_FULL_YIELD / (past_yield + _LEAST_YIELD))) == 0
 
-    def columns(self, depth: int, is_due: bool = True) -> Any:
-        """Those of the highest branching scores, and at the root those without a score too. Arguments that
-        are stuck at a jump get it whether it is due or not."""
-        if stuck := self.relaxation.candidates.arguments_at_jumps():
-            scored = self._scored(depth).tolist() if is_due else []
-            return np.array([*dict.fromkeys(stuck + scored)], dtype=np.int32)
-        return self._scored(depth) if is_due else ()
-
-    def _scored(self, depth: int) -> Any:
+    def columns(self, depth: int) -> Any:
+        """Those of the highest branching scores. At the root, those without a score too."""
         self.scores.assign(self.relaxation.gap_to_cutoff, False)
         return self.scores.obbt_columns(not depth)[: MOST_COLUMNS if depth else MOST_ROOT_COLUMNS]
 

@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 
 from signofrac.asymptotics.unbounded_boxes import UnboundedBoxes
+from signofrac.bounding.jumps import Jumps
 from signofrac.bounding.linear import LpRelaxation
 from signofrac.bounding.node_fbbt import NodeFbbt
 from signofrac.bounding.obbt_schedule import ObbtSchedule
@@ -48,6 +49,7 @@ class Bounder(Method[Region]):
         self.points = PointFinder(program, box, incumbent, monitor)
         self.relaxation = relaxation = relaxation_for(box, incumbent, monitor)
         self.obbt = ObbtSchedule(relaxation)
+        self.jumps = Jumps(relaxation, self.obbt.obbt)
         self.unbounded = UnboundedBoxes(program, relaxation.lp, incumbent, monitor)
         self.brancher = Brancher(relaxation.candidates, self.points, program.names, relaxation.strong_depth)
 
@@ -81,6 +83,7 @@ class Bounder(Method[Region]):
         if branches := self.fbbt.exclusions.branches(relaxation.point):
             return branches
         try:
+            self.jumps.count_split(self.tightened_ends)
             if self.unbounded.is_futile_to_split(node, relaxation.has_fractional()):
                 raise Unresolved
             if not self.seeks_proof and self.unbounded.is_left_out(node):
@@ -90,7 +93,7 @@ class Bounder(Method[Region]):
         except Unresolved:
             if self._judge_single_point(node) and not self._is_open(node):  # FBBT has only now fixed it
                 return []
-            raise Unresolved(self.unbounded.obstacle(node)) from None
+            raise Unresolved(self.jumps.obstacle() or self.unbounded.obstacle(node)) from None
 
     def _tighten(self, node: Node[Region]) -> None:
         """Heuristics, reduced-cost fixing, OBBT and the relaxation again, for as long as that pays."""
@@ -100,10 +103,12 @@ class Bounder(Method[Region]):
             relaxation.fix_by_reduced_costs()
             if not self.fbbt.tighten(node) or not relaxation.has_basis():
                 return
-            columns = self.obbt.columns(node.depth, is_obbt_due)
-            if not len(columns) and not relaxation.lp.is_cut_off():
+            columns = self.obbt.columns(node.depth) if is_obbt_due else ()
+            stuck = relaxation.candidates.arguments_at_jumps()
+            if not (len(columns) or stuck or relaxation.lp.is_cut_off()):
                 return
             warm_start = relaxation.save()
+            self.jumps.leave()
             shrinkage = self.obbt.tighten(columns) if len(columns) else 0.0
             if not self.fbbt.tighten(node):
                 return

@@ -63,14 +63,14 @@ class Candidates:
             count += self._fraction(self.discrete[k]) > 0
         return count > 0
 
-    def arguments_at_jumps(self) -> list[int]:
-        """Those that the solution has at the open end of a fixed step. Only OBBT can show that no point of
-        the box is further in, since the LP cannot tell so small a difference."""
+    def arguments_at_jumps(self) -> list[tuple[int, int]]:
+        """Those that the solution has at the open end of a fixed step, with the function's direction."""
         found = []
         column: cython.int
         for column in self.steps:
             if self.box.lower[column] == self.box.upper[column] and self._is_off_step(column):
-                found.append(self.steps[column][1])
+                function, argument = self.steps[column]
+                found.append((argument, function.direction))
         return found
 
     def ranked(self, gap: float) -> list[Any]:

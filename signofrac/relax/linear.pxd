@@ -12,7 +12,7 @@ from signofrac.relax.big_m cimport Switches
 from signofrac.tighten.fbbt cimport Box
 
 cdef int OLDEST
-cdef double REACH, CUT_OFF, NOISE, MOST_GROWTH, MOST_OFFSET
+cdef double REACH, CUT_OFF, NOISE, SLIVER, MOST_GROWTH, MOST_OFFSET
 
 @cython.final
 cdef class Relaxation:
@@ -44,6 +44,8 @@ cdef class Relaxation:
     cdef int _sift(self, int column, double sign, bint dual) except -1
     cdef void _weigh(self) noexcept
     cpdef void fill_inlined(self) noexcept
+    cdef Ints stepped, is_stepped_sum
+    cpdef bint is_beside_jump(self) noexcept
     cdef bint _has_drifted(self) noexcept
     cdef double _unit_of_switch(self, int column) noexcept
     cdef void _rescale(self, bint everything)

@@ -24,6 +24,7 @@ OLDEST = 2  # a tangent is dropped when it has been slack at this many saves in 
 REACH = 1e5  # in a column's units: the stand-in for infinity that draws a point from an unbounded LP
 CUT_OFF = 1e-3  # in a column's units: how far outside the box a solution still serves
 NOISE = 1e-11  # in a column's units: a smaller value stands for zero
+SLIVER = 1e-6  # of the argument of a floor or a ceil: a range too narrow for an LP that was scaled for others
 MOST_GROWTH, MOST_OFFSET = 128.0, 1e4  # of a column's unit and of its shift, before the LP is rescaled
 
 
@@ -43,6 +44,10 @@ class Relaxation:
         self.weight: Doubles = np.zeros(graph.operations)  # the bound lost per unit of each violation
         self.least: Doubles = np.zeros(graph.operations)  # the violation of each that is worth a tangent
 
+        steps = np.flatnonzero(np.asarray(box.is_step)[graph.result])
+        self.stepped: Ints = np.asarray(graph.arg)[np.asarray(graph.arg_start)[steps]]  # their arguments
+        self.is_stepped_sum: Ints = np.zeros(graph.size, dtype=np.int32)
+        np.asarray(self.is_stepped_sum)[self.stepped] = np.asarray(box.defining_row)[self.stepped] >= 0
         self.is_curved: Ints = np.zeros(graph.size, dtype=np.int32)
         for operation in range(graph.operations):
             if graph.sides[operation]:
@@ -113,6 +118,11 @@ class Relaxation:
                 span = self.reach * simplex.scale[j]
                 lower, upper = max(lower, centre - span), min(upper, centre + span)
             simplex.set_bounds(j, lower, upper)
+
+    def free(self, column: cython.int) -> None:
+        """Take its bounds from the LP, until they are next sent."""
+        if self.simplex.slot[column] >= 0:
+            self.simplex.set_bounds(column, -INF, INF)
 
     def solve(self) -> float:
         """A bound on the signed objective: infinite if the box is empty, minus infinity if the LP fails."""
@@ -213,19 +223,30 @@ class Relaxation:
                 self.x[j] = graph.sum_of(graph.inlined[j], self.x)
 
     def _has_drifted(self) -> bool:
-        """Whether the box has outgrown or left the one that the LP was scaled for. Shrinking is no cause."""
+        """Whether the box has outgrown or left the one that the LP was scaled for. Shrinking is a cause
+        only beside a jump, where the last digits decide."""
         box, simplex = self.box, self.simplex
+        least_ratio = 1 / MOST_GROWTH if self.is_beside_jump() else 0.0
         for k in range(self.columns.shape[0]):
             j = self.columns[k]
-            if self.is_curved[j] and box.lower[j] < box.upper[j]:
+            if self.is_curved[j] and box.lower[j] < box.upper[j] and not self.is_stepped_sum[j]:
                 ratio = unit_of(box.lower[j], box.upper[j]) / simplex.scale[j]
                 offset = min(max(simplex.shift[j], box.lower[j]), box.upper[j]) - simplex.shift[j]
-                if not ratio < MOST_GROWTH or abs(offset) > MOST_OFFSET * simplex.scale[j]:
+                if not least_ratio <= ratio < MOST_GROWTH or abs(offset) > MOST_OFFSET * simplex.scale[j]:
                     return True
             elif self.switches.fixed_unit[j]:
                 holds_shift = box.lower[j] <= simplex.shift[j] <= box.upper[j]
                 if not holds_shift or simplex.scale[j] != self._unit_of_switch(j):
                     return True
+        return False
+
+    def is_beside_jump(self) -> bool:
+        """Whether the argument of a floor or a ceil has only a sliver of a range."""
+        box = self.box
+        for k in range(self.stepped.shape[0]):
+            j = self.stepped[k]
+            if 0 < box.upper[j] - box.lower[j] < SLIVER * (1 + abs(box.lower[j])) and not box.is_granular[j]:
+                return True
         return False
 
     def _unit_of_switch(self, column: cython.int) -> float:
@@ -239,10 +260,10 @@ class Relaxation:
                 simplex.rescale(j, box.lower[j], box.upper[j], unit_of(box.lower[j], box.upper[j]))
             elif self.switches.fixed_unit[j]:
                 simplex.rescale(j, box.lower[j], box.upper[j], self._unit_of_switch(j))
-        # A sum that nothing bounds takes the scale of its terms.
+        # A sum that nothing bounds takes the scale of its terms. So does one under a floor, however narrow.
         for row in range(graph.rows):
             j = graph.row_result[row]
-            if j >= 0 and graph.row_relaxed[row] and not self.is_curved[j]:
+            if j >= 0 and graph.row_relaxed[row] and (self.is_stepped_sum[j] or not self.is_curved[j]):
                 if not everything and self.switches.fixed_unit[j]:
                     continue
                 unit = 0.0

@@ -14,5 +14,6 @@ cdef class Obbt:
     cdef int count
 
     cpdef double tighten(self, Ints columns) except? -1
+    cpdef bint tighten_end(self, int column, double sign) except -1
     cdef int _nearest_end(self, Doubles x) noexcept
     cdef int _take(self, int k) noexcept

@@ -46,16 +46,22 @@ class Obbt:
                 break
             j, sign = end // 2, -1.0 if end % 2 else 1.0
             width = box.upper[j] - box.lower[j]
-            bound = relaxation.minimise(j, sign, False)
-            if bound == INF:
-                box.discard()
-            elif bound > -INF:
-                box.narrow(j, bound if sign > 0 else -INF, INF if sign > 0 else -bound)
-                if 0 < width < INF:
-                    gain += 1 - (box.upper[j] - box.lower[j]) / width
-                elif width > 0:
-                    gain += UNBOUNDED_GAIN
+            if not self.tighten_end(j, sign):
+                continue
+            if 0 < width < INF:
+                gain += 1 - (box.upper[j] - box.lower[j]) / width
+            elif width > 0:
+                gain += UNBOUNDED_GAIN
         return gain
+
+    def tighten_end(self, column: cython.int, sign: float) -> bool:
+        """The lower end for a `sign` of 1, and the upper for -1. Whether the LP gave a finite bound."""
+        bound = self.relaxation.minimise(column, sign, False)
+        if bound == INF:
+            self.box.discard()
+        elif bound > -INF:
+            self.box.narrow(column, bound if sign > 0 else -INF, INF if sign > 0 else -bound)
+        return -INF < bound < INF
 
     def _nearest_end(self, x: Doubles) -> cython.int:
         """Drop the pending ends that `x` is near, and take the nearest of the rest; -1 if none is left."""

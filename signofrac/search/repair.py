@@ -40,9 +40,9 @@ class Repairer:
         """One that costs less than `cost`: the given point, if it is feasible and no repair is due."""
         if self.to_skip > 0:
             self.to_skip -= 1
-            return clear_of_jumps(check, _is_clean) if check.is_feasible() else None
+            return clear_of_jumps(check, _owes_nothing) if check.is_feasible() else None
         found = repaired(check) or _with_exact_zeros(check)
-        found = found and clear_of_jumps(found, _is_clean)
+        found = found and clear_of_jumps(found, _owes_nothing)
         if found is not None and found.cost >= cost:
             found = None
         self.failures = 0 if found is not None else self.failures + 1
@@ -95,8 +95,9 @@ def _with_exact_zeros(check: Check) -> Check | None:
     return None
 
 
-def _is_clean(check: Check) -> bool:
-    return not any(_needs_repair(check, i) for i in check.doubtful())
+def _owes_nothing(check: Check) -> bool:
+    """To the tolerance. First order alone would be misled where a constraint touches a jump."""
+    return not any(_needs_repair(check, i) for i in check.doubtful()) and can_hold_exactly(check)
 
 
 def _needs_repair(check: Check, i: int) -> bool:

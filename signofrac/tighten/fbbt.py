@@ -369,22 +369,32 @@ class Box:
 
     def _step(self, function: Any, z: cython.int, x: cython.int) -> None:
         """How near to a whole number an argument counts as that number depends on the terms that cancel in
-        it. Where all are near zero, its own range sets the scale."""
+        it. Where all are near zero, the range of a linear argument of both signs sets the scale."""
         graph, row = self.graph, self.defining_row[x]
         least, most = 0.0, 0.0
-        if row >= 0 and graph.row_start[row + 1] - graph.row_start[row] + (graph.row_lower[row] != 0) > 2:
+        is_linear: bool = x < graph.variables or row >= 0
+        if row >= 0:
+            first, last = graph.row_start[row], graph.row_start[row + 1] - 1
             least = most = abs(graph.row_lower[row])
-            for k in range(graph.row_start[row], graph.row_start[row + 1] - 1):
-                j, a = graph.row_column[k], abs(graph.row_value[k])
-                least += times(a, max(self.lower[j], -self.upper[j], 0.0))
-                most += times(a, max(-self.lower[j], self.upper[j]))
-            if self.first_lower[x] < 0 < self.first_upper[x]:
-                least = max(least, min(self.first_upper[x] - self.first_lower[x], 1.0))
-        sizes = least, max(least, most)
-        lower, upper = function.image(self.lower[x], self.upper[x], sizes)
-        self.narrow(z, lower, upper)
-        lower, upper = function.preimage(self.lower[z], self.upper[z], self.lower[x], self.upper[x], sizes)
+            for k in range(first, last):
+                j, a = graph.row_column[k], graph.row_value[k]
+                least += times(abs(a), max(self.lower[j], -self.upper[j], 0.0))
+                most += times(abs(a), max(-self.lower[j], self.upper[j]))
+                is_linear = is_linear and j < graph.variables
+            if last - first == 1 and graph.row_lower[row] == 0:  # nothing cancels, and the sign is exact
+                j, a, least, most = graph.row_column[first], graph.row_value[first], 0.0, 0.0
+                low, high = (self.lower[j], self.upper[j]) if a > 0 else (-self.upper[j], -self.lower[j])
+                self.narrow(x, 0.0 if low >= 0 else -INF, 0.0 if high <= 0 else INF)
+        if is_linear and not self.is_granular[x] and self.first_lower[x] < 0 < self.first_upper[x]:
+            least = max(least, min(self.first_upper[x] - self.first_lower[x], 1.0))
+        width = self.first_upper[x] - self.first_lower[x]
+        can_move: bool = not self.is_granular[x] and width > CLEAR_OF_ROUNDING * max(
+            self.first_lower[x], -self.first_upper[x], 1.0
+        )
+        of_x, of_z = (self.lower[x], self.upper[x]), (self.lower[z], self.upper[z])
+        (lower, upper), (least, most) = function.narrowed(of_x, of_z, (least, max(least, most)), can_move)
         self.narrow(x, lower, upper)
+        self.narrow(z, least, most)
 
     def _product(self, z: cython.int, x: cython.int, y: cython.int) -> None:
         lower, upper = intervals.product(self.lower[x], self.upper[x], self.lower[y], self.upper[y])

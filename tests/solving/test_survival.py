@@ -127,6 +127,10 @@ def draw_formulas(draws):
         *(signofrac.sqrt(x**2 - x * y + y**2 + n * n + q * q + b * b + 1), (x + y) ** 3 - x**3),
         (x**2 + 4) ** -0.5,
     ]
+    return with_rows(model, point, terms, draws)
+
+
+def with_rows(model, point, terms, draws):
     for k in range(draws.randint(2, 3)):
         body = sum(draws.choice([-1, 1, 0.3]) * part for part in draws.sample(terms, draws.randint(1, 2)))
         probe = signofrac.Model()
@@ -139,6 +143,34 @@ def draw_formulas(draws):
         else:
             model.subject_to(body <= just_over(value) if draws.random() < 0.5 else body >= -just_over(-value))
     return model, point
+
+
+def draw_functions(draws):
+    """The same for waves, steps and curves, near their roots, poles, jumps and breakpoints."""
+    model, point = signofrac.Model(), [draws.randint(-9, 9), draws.choice([0, 1]), 0.5]
+    n, _, q = model.integer("n", -12, 40), model.binary("b"), model.choice("q", [0.02, 0.5])
+    for name in "xy":
+        point.append(x := draws.choice([2**-30, 0.7, 1.0, 3 - 1e-5, 3.0, math.pi, 1.57, -4.2, 1e6 + 0.3]))
+        lower, upper = (
+            draws.choice([0, 1e-6, 0.5, 2]) for _ in range(2)
+        )  # within a period, so none is dropped
+        model.continuous(name, x - lower, x + upper)
+    x, y = model.variables["x"], model.variables["y"]
+    xs, ys = [-5, 0, 2**-30, 1, 2.875, 3, 8], [draws.choice([-2, 0, 0.25, 1e6]) for _ in range(7)]
+    terms = [
+        *(np.sin(x), np.cos(x - y), np.sin(x * y) * np.cos(n), np.tan(x / 4), np.tan(y), np.arctan(x * n)),
+        *(np.arcsin(np.sin(y) * q), np.arccos(q * np.cos(x)), np.cbrt(x - y), np.log1p(x * x), np.arcsinh(y)),
+        *(
+            np.floor(x),
+            np.ceil(y) * x,
+            np.floor(x + 2 * y),
+            np.ceil(n / 4),
+            np.floor(n / 3 + 0.5),
+            np.ceil(q * n),
+        ),
+        *(signofrac.interp(x, xs, ys), signofrac.interp(n, xs, ys) * y, signofrac.interp(x - y, xs, ys)),
+    ]
+    return with_rows(model, point, terms, draws)
 
 
 def follow(model, point, forms, draws):
@@ -191,7 +223,9 @@ def follow(model, point, forms, draws):
 
 @pytest.mark.parametrize("forms", FORMS, ids=["chains", "logarithms", "both"])
 @pytest.mark.parametrize(
-    ("draw", "seeds"), [(draw_case, 80), (draw_formulas, 50)], ids=["extremes", "formulas"]
+    ("draw", "seeds"),
+    [(draw_case, 80), (draw_formulas, 50), (draw_functions, 40)],
+    ids=["extremes", "formulas", "functions"],
 )
 def test_a_feasible_point_survives(draw, seeds, forms):
     for seed in range(seeds):

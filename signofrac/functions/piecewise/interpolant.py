@@ -56,7 +56,7 @@ class Interpolant(Univariate):
     value = at
 
     def ufunc(self, x: Any) -> Any:
-        return np.vectorize(self.at, otypes=[float])(x)
+        return np.where(np.isnan(x), np.nan, np.vectorize(self.at, otypes=[float])(np.nan_to_num(x)))
 
     def precise(self, x: Any) -> Any:
         from signofrac.functions.decimals import meant

@@ -10,18 +10,32 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from signofrac.functions.univariate import Pair, Univariate
 from signofrac.native.floats import EPS, INF, TINY, above, below, floor, middle
 
-ROUNDING = 512 * EPS  # of an argument's terms, which covers what FBBT loses through a few operations
+ROUNDING = 2048 * EPS  # of an argument's terms: past twelve digits, and more than FBBT and cuts lose
 MOST_ROUNDING = 1e-3  # however large the argument is
 _MOST_CANCELLED = 5e-8  # of that, for terms that cancel
+_OF_MOVING = 1 / 64
 _BESIDE = 1e-7
 _LARGEST_EXACT = 2.0**52
+
+
+class Margins(NamedTuple):
+    """What sets how near to a whole number an argument in some range counts as that number."""
+
+    least: float = 0.0
+    most: float = 0.0
+    """Bounds on the sum of the sizes of its terms, if they may cancel."""
+    share: float = 1.0
+    """Of the margin, that the next step takes in."""
+
+
+_PLAIN = Margins()
 
 
 class Staircase(Univariate):
@@ -68,7 +82,7 @@ class Staircase(Univariate):
         return 0
 
     def is_continuous(self, lower: float, upper: float) -> bool:
-        least, most = self.image(lower, upper, (0.0, 0.0))
+        least, most = self.image(lower, upper)
         return least == most
 
     def corner_near(self, x: float, lower: float, upper: float) -> float:
@@ -85,15 +99,32 @@ class Staircase(Univariate):
         least, most = self.extremes(lower, upper)
         return np.zeros(np.shape(least)), np.where(least < most, INF, 0.0)
 
-    def image(self, lower: float, upper: float, sizes: Pair = (0.0, 0.0)) -> Pair:
-        """`sizes` are the least and the greatest sum of the argument's terms, if they may cancel."""
+    def image(self, lower: float, upper: float, margins: Margins = _PLAIN) -> Pair:
         lower, upper = self._mirrored(lower, upper)
-        return self._mirrored(self._level(lower, sizes[0]), self._level(upper, sizes[1]))
+        return self._mirrored(
+            self._level(lower, margins.least), self._level(upper, margins.most, margins.share)
+        )
 
-    def preimage(self, least: float, most: float, lower: float, upper: float, sizes: Pair = (0, 0)) -> Pair:
+    def preimage(
+        self, least: float, most: float, lower: float, upper: float, margins: Margins = _PLAIN
+    ) -> Pair:
         least, most = self._mirrored(least, most)
-        first, last = self._mirrored(self._start(-floor(-least), sizes[1]), self._end(floor(most), sizes[0]))
+        start, end = (
+            self._start(-floor(-least), margins.most, margins.share),
+            self._end(floor(most), margins.least),
+        )
+        first, last = self._mirrored(start, end)
         return max(lower, first), min(upper, last)
+
+    def narrowed(self, x: Pair, z: Pair, sizes: Pair, can_move: bool) -> tuple[Pair, Pair]:
+        """The ranges of an argument and its value, given the `sizes` of terms that may cancel in the former.
+
+        An argument that `can_move` has no need of most of the margin under a whole number, which is then left
+        to neither step. Otherwise one call could count it as that number while another counts it as short.
+        """
+        margins = Margins(*sizes, _OF_MOVING if can_move else 1.0)
+        x = self.preimage(*z, *x, margins)
+        return x, self.image(*x, margins)
 
     def tangent(self, x: float, lower: float, upper: float, sign: float) -> Pair:
         """The edge of the convex hull at `x`."""
@@ -133,12 +164,13 @@ class Staircase(Univariate):
             return self._start(level, INF)
         return (level + 1) * self.divisor - 1 if self.divisor else level + 1
 
-    def _start(self, level: float, size: float) -> float:
+    def _start(self, level: float, size: float, share: float = 1.0) -> float:
         """The least argument of a step."""
         if self.divisor:
             start = level * self.divisor
             return start if abs(start) < _LARGEST_EXACT else below(start - self.divisor)
-        return level - min(ROUNDING * abs(level), MOST_ROUNDING) - min(ROUNDING * size, _MOST_CANCELLED)
+        margin = min(ROUNDING * abs(level), MOST_ROUNDING) + min(ROUNDING * size, _MOST_CANCELLED)
+        return level - share * margin
 
     def _end(self, level: float, size: float) -> float:
         """The greatest."""
@@ -146,11 +178,11 @@ class Staircase(Univariate):
             return above(beyond + 2 * self.divisor)
         return beyond - 1 if self.divisor else math.nextafter(beyond, -INF)
 
-    def _level(self, x: float, size: float) -> float:
+    def _level(self, x: float, size: float, share: float = 1.0) -> float:
         if not math.isfinite(x):
             return x
         level = x // (self.divisor or 1)
-        return level + (not self.divisor and level < x >= self._start(level + 1, size))
+        return level + (not self.divisor and level < x >= self._start(level + 1, size, share))
 
 
 class Floor(Staircase):

@@ -35,7 +35,9 @@ def keep_one_period(program: Program) -> None:
 class _Uses:
     def __init__(self, program: Program) -> None:
         self.program = program
-        self.rigid = program.curved_columns() | program.nonzero | program.restricted | columns_of(program.cost)
+        self.rigid = (
+            program.curved_columns() | program.nonzero | program.restricted | columns_of(program.cost)
+        )
         """The columns whose value matters beyond its phase."""
         self.rigid.update(filter(program.is_discrete, range(program.size)))
         self.periods: dict[int, float] = {}
@@ -83,7 +85,11 @@ class _Uses:
 
     def _is_free(self, j: int) -> bool:
         program = self.program
-        return j < program.variables and j not in self.rigid and program.upper[j] == -program.lower[j] == math.inf
+        return (
+            j < program.variables
+            and j not in self.rigid
+            and program.upper[j] == -program.lower[j] == math.inf
+        )
 
 
 def _rate_of(terms: Signomial, rates: dict[int, float]) -> float:
