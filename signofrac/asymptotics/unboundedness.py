@@ -72,7 +72,7 @@ def noting_limits(problem: Problem, outcome: Outcome, monitor: Monitor) -> Outco
     if outcome.is_attained:
         return outcome
     if note := note_on_jumps(problem, point):
-        is_zero = outcome.bound <= 0 <= outcome.cost
+        is_zero = abs(outcome.bound) <= outcome.cost - outcome.bound
         outcome = _noted(problem, outcome, note, is_zero, monitor)
     far = [j for j, x in enumerate(point) if x and math.isinf(problem.ranges[j][x > 0])]
     nearest = problem.poles_at(point)[:_MOST_SUSPECTS]

@@ -13,7 +13,7 @@ from signofrac.relax.obbt import Obbt
 from signofrac.search.tree import Unresolved
 
 _MOST_SPLITS = 20_000
-_AT_ZERO = 100  # what a split counts as at zero, for an argument of one sign, which has no margin
+_AT_ZERO = 100  # what a split counts as at zero, where an argument such as x * y has no margin
 _ROUNDED_ZERO = 1e-9  # the argument is a pure number
 _OBSTACLE = "rounding decides whether a floor or a ceil can pass its jump; move the limit that holds it there"
 

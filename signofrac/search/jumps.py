@@ -32,7 +32,7 @@ def jumps_of(problem: Problem) -> list[ex.Call]:
 
 
 def clear_of_jumps(check: Check, owes_nothing: Callable[[Check], bool]) -> Check | None:
-    """For a feasible point: itself, one that differs in its last digits, or `None` if it is not to be taken."""
+    """For a feasible point: itself, one that differs in its last digits, or `None` if it may not count."""
     if not (jumps := jumps_of(check.problem)):
         return check
     beside = moved = _Beside(check.problem, list(check.point), jumps)
@@ -67,9 +67,15 @@ def _has_underflowed(check: Check) -> bool:
 
 
 def note_on_jumps(problem: Problem, point: tuple[float, ...]) -> str | None:
-    problem = problem.at(point)
-    if (jumps := jumps_of(problem)) and (short := _Beside(problem, list(point), jumps).short):
-        return f"{short[0][0].brief()} is just short of a jump, so the optimum may not be attained"
+    """If the cost may have drawn the point to the open end of a step."""
+    if not (jumps := jumps_of(problem := problem.at(point))):
+        return None
+    pressed, values = _Beside(problem, list(point), jumps).pressed, Check(problem, point).values
+    if (
+        pressed
+        and Gradient(problem.steps_under(problem.objective.expression), values, at_zero=True).continuous
+    ):
+        return f"{pressed[0].brief()} is just short of a jump, so the optimum may not be attained"
     return None
 
 
@@ -79,11 +85,13 @@ class _Beside:
     def __init__(self, problem: Problem, point: list[float], jumps: list[ex.Call]) -> None:
         self.problem, self.point = problem, point
         self.short: list[tuple[ex.Call, float]] = []
-        """Those on the side where their steps are open, with the argument that is half as far from the jump."""
+        """Those on the side where their steps are open, with an argument half as far from the jump."""
         self.reached: list[tuple[ex.Call, float]] = []
         """The others, which count as at the jump or past it, with its place."""
         self.misread: list[tuple[float, Gradient]] = []
         """For those of the latter that floats put short, what the argument lacks, and its slopes."""
+        self.pressed: list[ex.Call] = []
+        """Those that are short by a slight move of the variables."""
         self.is_within_noise = False
         """Whether a move too small for any test of first order takes one that is short across."""
         largest = max([1.0, *map(abs, point)])
@@ -101,6 +109,7 @@ class _Beside:
             else:
                 self.short.append((node, argument + lack / 2))
                 reach = sum(abs(s) * min(problem.widths[j], largest) for j, s in gradient.continuous)
+                self.pressed += [node] if abs(lack) <= _BESIDE * reach else []
                 self.is_within_noise |= abs(lack) < _NOISE * reach
 
     def held(self) -> Check:

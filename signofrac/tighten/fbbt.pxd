@@ -29,6 +29,8 @@ cdef class Box:
     cdef void _operation(self, int operation) noexcept
     cdef void _univariate(self, object function, int z, int x) noexcept
     cdef void _step(self, object function, int z, int x) noexcept
+    cdef double _size_at_zero(self, int x) noexcept
+    cdef double _unit_of(self, int variable) noexcept
     cdef void _product(self, int z, int x, int y) noexcept
     cdef void _divide(self, int x, int z, int y) noexcept
     cdef void _maximum(self, int z, int a, int b) noexcept
