@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING, Any, Literal, Unpack
 
 import numpy as np
 
-from signofrac.modeling.arrays import ExpressionArray, as_objects, broadcast, entry_names
+from signofrac.modeling.arrays import as_objects, entry_names
+from signofrac.modeling.arrays.declaring import constraints_in, shaped
 from signofrac.modeling.constraint import Constraint
 from signofrac.modeling.errors import ModelError
 from signofrac.modeling.expression import Expression, Operand, as_expression
@@ -150,22 +151,7 @@ class Model:
 
     def subject_to(self, *conditions: Constraint | Iterable[Constraint], name: str | None = None) -> None:
         """Add constraints, given one by one or as arrays or iterables. Several are named `name[0]`, ..."""
-        for text in (c for c in conditions if isinstance(c, str)):
-            raise ModelError(
-                f"subject_to takes conditions such as x <= 2, not the text {text!r:.60}; a name goes in name="
-            )
-        given = [c if is_array(c) or not isinstance(c, Iterable) else [*c] for c in conditions]
-        rows: np.ndarray[Any, Any] = _condition_array(given[0] if len(given) == 1 else given)
-        for index, row in np.ndenumerate(rows := rows.copy()):
-            if getattr(getattr(row, "function", None), "is_indicator", False):  # such as material == "oak"
-                rows[index] = row >= 1
-            elif not isinstance(row, Constraint):
-                hint = (
-                    "; a comparison of plain numbers is no constraint"
-                    if isinstance(row, bool | np.bool)
-                    else ""
-                )
-                raise ModelError(f"subject_to takes conditions such as x <= 2, not {row!r:.60}{hint}")
+        rows = constraints_in(conditions)
         if name is None:
             for row in rows.flat:
                 self.constraints[self._unused_name("c", self.constraints)] = row
@@ -323,17 +309,10 @@ class Model:
                 raise ModelError(f"{what} of {name} is an array; for an array of variables, give shape=")
             self._check_names([name], self.variables, self.parameters)
             return leaves.setdefault(name, make(name, *data.values()))
-        try:
-            array = np.empty(shape, dtype=object)
-        except (TypeError, ValueError):
-            raise ModelError(f"the shape of {name} must be whole numbers, not {shape!r:.60}") from None
-        spread = [broadcast(value, array.shape, f"{what} of {name}").flat for what, value in data.items()]
-        names = entry_names(name, array.shape)
-        self._check_names(names, self.variables, self.parameters)
-        entries = list(map(make, names, *spread))
-        leaves.update(zip(names, entries, strict=True))
-        array.flat[:] = entries
-        return array.view(ExpressionArray)
+        made = shaped(name, shape, make, data)
+        self._check_names([leaf.name for leaf in made.flat], self.variables, self.parameters)
+        leaves.update((leaf.name, leaf) for leaf in made.flat)
+        return made
 
     def _add_objective(self, expression: Operand, sense: Sense, name: str | None) -> None:
         if isinstance(expression, Text):
@@ -363,10 +342,3 @@ class Model:
                 raise ModelError(f"a name must be text that is not empty, not {name!r:.60}")
             if any(name in table for table in tables):
                 raise ModelError(f"the name {name} is already taken in this model")
-
-
-def _condition_array(given: Any) -> np.ndarray[Any, Any]:
-    """An array keeps its shape; a list is flattened."""
-    if not isinstance(given, list):
-        return np.asarray(given, dtype=object)
-    return np.array([row for part in given for row in _condition_array(part).flat], dtype=object)

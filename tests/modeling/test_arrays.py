@@ -95,6 +95,8 @@ def test_arrays_with_units(fixed):
         u.mm,
         [1500, -4000, 2000],
     )
+    assert result[lengths % (40 * u.cm)].m_as("m") == pytest.approx([0.3, 0, 0])
+    assert result[7 * u.km // lengths].tolist() == [4666, -1750, 3500]
     assert result[np.dot(forces, lengths)].m_as("J") == pytest.approx(1500)
     assert result[np.clip(lengths, 0, 160 * u.cm)].m_as("m") == pytest.approx([1.5, 0, 1.6])
     assert result[np.linalg.norm(np.append(lengths, 5 * u.km), np.inf)].m_as("m") == pytest.approx(5000)

@@ -26,6 +26,8 @@ _OPERATIONS: dict[np.ufunc, Callable[..., Any]] = {
     np.subtract: operator.sub,
     np.multiply: operator.mul,
     np.divide: operator.truediv,
+    np.floor_divide: operator.floordiv,
+    np.remainder: operator.mod,
     np.power: operator.pow,
     np.float_power: operator.pow,
     np.negative: operator.neg,

@@ -142,6 +142,18 @@ class Measured(HasUnits, Joinable):
     __eq__ = _operator(_relation("=="))
     __hash__ = object.__hash__
 
+    def __floordiv__(self, other: Any) -> Any:
+        return (self / other).__floor__()
+
+    def __rfloordiv__(self, other: Any) -> Any:
+        return (other / self).__floor__()
+
+    def __mod__(self, other: Any) -> Any:
+        return self - other * (self // other)
+
+    def __rmod__(self, other: Any) -> Any:
+        return other - self * self.__rfloordiv__(other)
+
     def __neg__(self) -> Measured:
         return Measured(-self.magnitude, self.units)
 
@@ -167,6 +179,9 @@ class Measured(HasUnits, Joinable):
 
     def __bool__(self) -> NoReturn:
         as_expression(self.magnitude).__bool__()
+
+    def __round__(self, digits: int | None = None) -> Any:
+        return round(self.magnitude, digits)
 
     def __index__(self) -> NoReturn:
         as_expression(self.magnitude).__index__()
