@@ -14,11 +14,12 @@ from signofrac.methods.blocks import blocks_of, count_blocks, solve_apart
 from signofrac.methods.charnes_cooper import single_ratio, solve_ratio
 from signofrac.methods.geometric import TRIAL_NODES, Geometric, is_mostly_continuous, nearly_convex_cases
 from signofrac.methods.rescaled_solve import solve_rescaled
+from signofrac.modeling.messages import counted
 from signofrac.modeling.options import Options
 from signofrac.modeling.problem import Problem
 from signofrac.reformulate.geometric.cases import Case, cases_within
 from signofrac.reformulate.program import Program
-from signofrac.reformulate.translate import translate, without_conditions
+from signofrac.reformulate.translate import translate
 from signofrac.relax.forms import best_form, nonconvex_operations
 from signofrac.search.incumbent import Incumbent, Start
 from signofrac.search.monitor import Monitor
@@ -38,7 +39,12 @@ def solve(incumbent: Incumbent, monitor: Monitor, starts: Sequence[Start]) -> Ou
 
 def explain(problem: Problem) -> tuple[str, str]:
     """The method that `solve` takes, and why, as far as that is known before any search."""
-    route = Route(Incumbent(without_conditions(problem), Options()), Monitor(Options()), [])
+    if problem.has_conditions:
+        from signofrac.reformulate.conditions.switching import switch
+        from signofrac.tighten.probing import probed
+
+        problem = probed(switch(problem))[0].problem
+    route = Route(Incumbent(problem, Options()), Monitor(Options()), [])
     return next(rule.explanation(route) for rule in RULES if rule.explanation and rule.condition(route))
 
 
@@ -210,7 +216,7 @@ class Route:
         if count := nonconvex_operations(box):
             return (
                 "spatial",
-                f"{space}, the model has {count} nonconvex operations, whose arguments are split",
+                f"{space}, the model has {counted(count, 'nonconvex operation')}, whose arguments are split",
             )
         return "spatial", f"the model is convex {space}, so tangents suffice and {self._splits()}"
 

@@ -49,6 +49,14 @@ class Constraint(Joinable):
             "expressions that are in an np.array([...]) or a pandas Series, write np.stack(them) <= 3"
         )
 
+    def __add__(self, other: object) -> NoReturn:
+        raise ModelError(
+            f"the condition {self!r:.80} is no number. Conditions are joined by |, & and "
+            "signofrac.implies(premise, consequence), and counted by signofrac.where(condition, 1, 0)"
+        )
+
+    __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = __xor__ = __rshift__ = __add__
+
     def __repr__(self) -> str:
         if self.is_condition:
             return repr(self.body)

@@ -108,6 +108,29 @@ class Expression(Joinable):
     def __abs__(self) -> Expression:
         return Call(ABS, self)
 
+    def __floordiv__(self, other: Operand) -> Any:
+        return (self / other).__floor__() if _is_operand(other) else _foreign(self, "floordiv", other)
+
+    def __rfloordiv__(self, other: float) -> Any:
+        return (other / self).__floor__() if _is_operand(other) else _foreign(self, "rfloordiv", other)
+
+    def __mod__(self, other: Operand) -> Any:
+        return self - other * (self // other) if _is_operand(other) else _foreign(self, "mod", other)
+
+    def __rmod__(self, other: float) -> Any:
+        return other - self * (other // self) if _is_operand(other) else _foreign(self, "rmod", other)
+
+    def __divmod__(self, other: Operand) -> tuple[Any, Any]:
+        return self // other, self % other
+
+    def __round__(self, digits: int | None = None) -> NoReturn:
+        raise NotAnIndex(
+            f"{self.brief()} is an expression, and cannot be rounded to a number: write "
+            "signofrac.floor(x + 0.5), signofrac.floor(x) or signofrac.ceil(x), or declare an integer"
+        )
+
+    __int__ = __trunc__ = __round__
+
     def __le__(self, other: Operand) -> Constraint:
         return _compare(self, "<=", other)
 
@@ -120,8 +143,8 @@ class Expression(Joinable):
     def __lt__(self, other: Operand) -> NoReturn:
         raise ModelError(
             "expressions cannot be compared with < or >: a constraint takes <=, >= or ==, and the least "
-            "or greatest of expressions is signofrac.minimum(...) or signofrac.maximum(...). As a condition, "
-            "x < 1 is ~(x >= 1)"
+            "or greatest of expressions is signofrac.minimum(...) or signofrac.maximum(...). In where and "
+            "implies, write x < 1 as ~(x >= 1)"
         )
 
     __gt__ = __lt__

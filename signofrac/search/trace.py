@@ -11,6 +11,7 @@ from typing import Any
 from signofrac.modeling.errors import ModelError
 from signofrac.modeling.messages import counted
 from signofrac.modeling.problem import Problem
+from signofrac.results.export import Exportable
 from signofrac.results.saving import check_writable, save_text
 from signofrac.search.nodes import Node
 
@@ -25,7 +26,7 @@ _COLOURS = {
 _ESCAPES = str.maketrans({"\\": "\\\\", '"': '\\"', "&": "&amp;"} | dict.fromkeys(map(chr, range(32)), " "))
 
 
-class Trace:
+class Trace(Exportable):
     """Give one to a solve as `trace`. It gains a tree for each search, and a job may take several."""
 
     def __init__(self) -> None:
@@ -53,6 +54,12 @@ class Trace:
             save_text(path, json.dumps(self.to_dict(), indent=1, allow_nan=False) + "\n")
         else:
             save_text(path, self.to_dot())
+
+    def _records(self) -> list[Any]:
+        keys = ("node", "parent", "branch", "bound", "best", "state", "reason")
+        trees = enumerate(self.to_dict()["trees"])
+        rows = ((k, tree["stage"], *map(node.get, keys)) for k, tree in trees for node in tree["nodes"])
+        return [("tree", "stage", *keys), *rows]
 
     def __repr__(self) -> str:
         nodes = sum(len(tree.nodes) for tree in self._trees)

@@ -20,7 +20,7 @@ from signofrac.functions.logic import (
 )
 from signofrac.modeling.constraint import Constraint
 from signofrac.modeling.errors import ModelError
-from signofrac.modeling.expression import Call, Constant, Expression, Operand, as_expression, number
+from signofrac.modeling.expression import Call, Constant, Expression, Operand, Sum, as_expression, number
 from signofrac.modeling.operand import is_array
 from signofrac.modeling.units import has_units
 from signofrac.modeling.variable import Variable
@@ -64,6 +64,8 @@ def all_of(conditions: Iterable[Any]) -> Constraint:
 
 
 def negation(condition: Any) -> Constraint:
+    if is_binary(condition):
+        return _holding(truth_of(condition == 0))
     truth = truth_of(condition)
     return _holding(truth.args[0] if truth.function == NOT else Call(NOT, truth))
 
@@ -93,6 +95,9 @@ def truth_of(condition: Any) -> Call:
         return Call(Comparison("=="), Constant(float(condition)), Constant(1))
     if is_binary(condition):
         return Call(Comparison("=="), condition, Constant(1))
+    match condition:
+        case Sum(constant=1, coefficients=[-1], args=[binary]) if is_binary(binary):
+            return truth_of(binary == 0)
     if not isinstance(condition, Constraint):
         text = condition.brief() if hasattr(condition, "brief") else f"{condition!r:.60}"
         raise ModelError(

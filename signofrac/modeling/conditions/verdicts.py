@@ -208,9 +208,13 @@ def _excess(steps: Sequence[Step], values: dict[int, float], limit: float) -> fl
     key = steps[-1][1]
     difference, error = values[key] - limit, error_bounds(steps, values)[key] + EPS * abs(limit)
     if error and not abs(difference) > _CLEAR * error:
-        difference = precisely(steps, values, limit)
-        if difference and abs(difference) <= Gradient(steps, values).number_rounding(limit):
-            difference = 0.0
+        in_floats, difference = difference, precisely(steps, values, limit)
+        if difference:
+            gradient = Gradient(steps, values)
+            rounding = gradient.number_rounding(limit)
+            if not in_floats:  # 3 x == 1 holds at the double nearest to a third, as it does in Python
+                rounding += sum(abs(slope) * math.ulp(values[k]) / 2 for k, slope in gradient.continuous)
+            difference *= abs(difference) > rounding
     share = EPS * (difference / error) if 0 < error < math.inf else 0.0
     return share or (math.copysign(EPS if math.isfinite(error) else 1.0, difference) if difference else 0.0)
 

@@ -13,11 +13,13 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
 from itertools import islice
+from typing import NamedTuple
 
 from signofrac.functions.logic import WHERE, Truth
 from signofrac.modeling import expression as ex
 from signofrac.modeling.constraint import Constraint
 from signofrac.modeling.errors import ModelError
+from signofrac.modeling.evaluation.positivity import is_always_positive
 from signofrac.modeling.pacing import paced
 from signofrac.modeling.problem import Problem
 from signofrac.modeling.variable import Variable
@@ -27,6 +29,15 @@ from signofrac.reformulate.conditions.switches import ALWAYS, NEVER, OWN, Litera
 from signofrac.reformulate.conditions.thresholds import Switched
 
 _MOST_NODES = 10  # of a linear branch that is multiplied out
+_MOST_LEAVES = 6  # of a `where` that a factor is taken into
+
+
+class _Choice(NamedTuple):
+    """A `where` as it is written, its branches, and those of the innermost ones."""
+
+    node: ex.Expression
+    branches: list[tuple[Literal, ex.Expression]]
+    leaves: list[ex.Expression]
 
 
 class Writer:
@@ -43,6 +54,7 @@ class Writer:
         """Of a literal and a variable, by the literal and the variable's id."""
         self._copies: dict[Literal, dict[int, ex.Expression]] = defaultdict(dict)  # by the variable's id
         self._guarded: set[tuple[int, int]] = set()  # the ids of nodes and places of arguments that have one
+        self._choices: dict[int, _Choice] = {}
         if sizes is not None:
             self._copy_variables(problem)
         for node, key, _ in paced(problem.steps):
@@ -114,10 +126,7 @@ class Writer:
         if isinstance(node, ex.Call) and node.function == WHERE:
             truth = demands.truths[id(node.args[0])]
             branches = zip((truth, ~truth), node.args[1:], strict=True)
-            terms = [
-                self._times(on, self.written[id(arg)]) for on, arg in branches if id(arg) in self.written
-            ]
-            return ex.Sum(terms, [1.0] * len(terms))
+            return self._either([(on, self.written[id(arg)]) for on, arg in branches if id(arg) in self.written])
         args = [self.written[id(arg)] for arg in node.args]
         if copies := self._copies.get(demands.branch_of(key)):
             args = [
@@ -128,7 +137,30 @@ class Writer:
             if (key, k) not in self._guarded:
                 parts = [self._times(literal, args[k]), self.switches.factor(~literal)]
                 args[k] = ex.Sum(parts, [1.0, self._safe(node.args[k], domain)])
-        return _with_args(node, args)
+        return self._distributed(node, args)
+
+    def _either(self, branches: list[tuple[Literal, ex.Expression]]) -> ex.Expression:
+        total = ex.Sum([self._times(*branch) for branch in branches], [1.0] * len(branches))
+        leaves = [leaf for _, node in branches for leaf in self._leaves(node)]
+        if len(leaves) <= _MOST_LEAVES:
+            self._choices[id(total)] = _Choice(total, branches, leaves)
+        return total
+
+    def _leaves(self, node: ex.Expression) -> list[ex.Expression]:
+        return self._choices[id(node)].leaves if id(node) in self._choices else [node]
+
+    def _distributed(self, node: ex.Expression, args: list[ex.Expression]) -> ex.Expression:
+        """where(c, a, b) * m is where(c, a * m, b * m), in which monomials stay monomials."""
+        places = [k for k, arg in enumerate(args) if id(arg) in self._choices]
+        is_multiple = isinstance(node, ex.Sum) and node.size == 1 and not node.constant
+        if len(places) != 1 or not (is_multiple or isinstance(node, ex.Product | ex.Quotient | ex.Power)):
+            return _with_args(node, args)
+        (k,) = places
+        _, branches, leaves = self._choices[id(args[k])]
+        is_factor = not isinstance(node, ex.Power) and (k == 0 or isinstance(node, ex.Product))
+        if not is_factor and not all(map(is_always_positive, leaves)):
+            return _with_args(node, args)
+        return self._either([(on, self._distributed(node, [*args[:k], branch, *args[k + 1 :]])) for on, branch in branches])
 
     def _times(self, literal: Literal, node: ex.Expression) -> ex.Expression:
         """A variable's product is made once, so that it can be given the convex hull of its two cases."""

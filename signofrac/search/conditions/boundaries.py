@@ -12,11 +12,13 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
+from signofrac.functions.base import EXACT_DIGITS
 from signofrac.modeling.conditions.pieces import Piece, piece_at
 from signofrac.modeling.constraint import Constraint
 from signofrac.modeling.errors import Undefined
 from signofrac.modeling.evaluation.feasibility import Check
 from signofrac.modeling.evaluation.gradients import Gradient
+from signofrac.modeling.evaluation.values import precisely
 from signofrac.modeling.expression import number
 from signofrac.modeling.problem import Problem
 from signofrac.modeling.tolerances import BESIDE_JUMP, NEAR_ZERO, OF_VARIATION
@@ -25,7 +27,7 @@ from signofrac.search import near_zero
 from signofrac.search.repair import Repairer, can_hold_exactly
 
 _AT_JUMP = 1e-6  # of a comparison's size: a point this near may be there because the cost draws it on
-_ROUNDED = 1e-13  # of the cost
+_ROUNDED = 1e5  # times the cost's error in floats: what moving the variables in their 12th digit may change
 
 
 def settled(
@@ -40,7 +42,7 @@ def settled(
             if (near := Repairer().feasible_near(given, math.inf)) is None:
                 if not clearances:
                     break
-            elif (check := _as_meant(problem, near)) is not None:
+            elif (check := _as_meant(problem, piece, near)) is not None:
                 if check.cost < cost:
                     return check
                 if start.cost >= cutoff:  # the gap does not ask for a point that is closer still
@@ -48,13 +50,38 @@ def settled(
     return None
 
 
-def _as_meant(problem: Problem, near: Check) -> Check | None:
-    """The point, if it is feasible and costs no more than on the piece that it was meant for."""
-    with suppress(Undefined):
-        check = Check(problem, near.point)
-        if check.cost <= near.cost + _ROUNDED * abs(near.cost) and check.is_feasible() and is_firm(check):
-            return check
+def _as_meant(problem: Problem, piece: Piece, near: Check) -> Check | None:
+    """The point or one that differs in its last digits, if it is feasible and costs no more than on the piece
+    that it was meant for."""
+    for point in _variants(piece, near):
+        with suppress(Undefined):
+            check = Check(problem, point)
+            is_meant = check.cost - near.cost <= _ROUNDED * near.errors[id(piece.objective.expression)]
+            if is_meant and problem.admits(point) and check.is_feasible() and is_firm(check):
+                return check
     return None
+
+
+def _variants(piece: Piece, near: Check) -> Iterator[Sequence[float]]:
+    """A jump takes no tolerance, and a point that a repair has left within rounding may still miss it. Short
+    decimals often meet it exactly, or else one more Newton step does."""
+    yield near.point
+    if not piece.jumps:
+        return
+    pairs = zip(piece.variables, near.point, strict=True)
+    if (short := [x if v.is_discrete else float(f"{x:.{EXACT_DIGITS}g}") for v, x in pairs]) != [*near.point]:
+        yield short
+    point = dict(zip(map(id, piece.variables), near.point, strict=True))
+    for row in (piece.constraints[name] for name, is_strict in piece.jumps.items() if not is_strict):
+        values, steps = dict(point), piece.steps_under(row.body)
+        with suppress(Undefined):
+            excess = precisely(steps, values, side := min(number(row.lower), number(row.upper), key=abs))
+            slopes = Gradient(steps, values, at_zero=True).continuous
+            if excess and side == number(row.upper if excess > 0 else row.lower) and slopes:
+                key, slope = min(slopes, key=lambda pair: abs(pair[1] * point[pair[0]]) or math.inf)
+                point[key] -= excess / slope
+    if [*point.values()] != [*near.point]:
+        yield [*point.values()]
 
 
 def is_firm(check: Check) -> bool:
