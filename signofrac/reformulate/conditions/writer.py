@@ -126,7 +126,9 @@ class Writer:
         if isinstance(node, ex.Call) and node.function == WHERE:
             truth = demands.truths[id(node.args[0])]
             branches = zip((truth, ~truth), node.args[1:], strict=True)
-            return self._either([(on, self.written[id(arg)]) for on, arg in branches if id(arg) in self.written])
+            return self._either(
+                [(on, self.written[id(arg)]) for on, arg in branches if id(arg) in self.written]
+            )
         args = [self.written[id(arg)] for arg in node.args]
         if copies := self._copies.get(demands.branch_of(key)):
             args = [
@@ -160,7 +162,9 @@ class Writer:
         is_factor = not isinstance(node, ex.Power) and (k == 0 or isinstance(node, ex.Product))
         if not is_factor and not all(map(is_always_positive, leaves)):
             return _with_args(node, args)
-        return self._either([(on, self._distributed(node, [*args[:k], branch, *args[k + 1 :]])) for on, branch in branches])
+        return self._either(
+            [(on, self._distributed(node, [*args[:k], branch, *args[k + 1 :]])) for on, branch in branches]
+        )
 
     def _times(self, literal: Literal, node: ex.Expression) -> ex.Expression:
         """A variable's product is made once, so that it can be given the convex hull of its two cases."""
