@@ -11,6 +11,9 @@ from random_conditions import faults
 import signofrac
 from signofrac import between, implies, log, where
 from signofrac.modeling.conditions.building import comparison, special_ordered_set
+from signofrac.modeling.options import Options
+from signofrac.search.monitor import Monitor
+from signofrac.solving.jobs import solve_within
 
 
 def solved(build, x=(None, None), y=(None, None), **options):
@@ -55,6 +58,7 @@ OPTIMA = {
     "undefined alternative": (lambda x, y, n: [x, (log(x) >= 1) | (x <= -4)], {"x": WIDE}, -5),
     "undefined consequence": (lambda x, y, n: [x + n, implies(n >= 1, log(x) >= 0)], {"x": WIDE}, -5),
     "undefined part": (lambda x, y, n: [where((x >= 1) & (log(x) <= 1), 0, x)], {"x": WIDE}, -5),
+    "unchosen overflow": (lambda x, y, n: [where(x <= 1, signofrac.exp(x), -x)], {"x": (0, 1000)}, -1000),
     "entropy": (lambda x, y, n: [where(x <= 0, 0, x * log(x))], {"x": (-1, 5)}, -1 / math.e),
     "pole of an integer": (lambda x, y, n: [where(n == 3, 7, 1 / (n - 3))], {}, -1),
     "closed end": (lambda x, y, n: [where(x <= 1, 2 - x, 10)], {"x": (0, 5)}, 1),
@@ -167,12 +171,15 @@ def test_pickles_checkpoints_and_workers_keep_the_answer(tmp_path, copying_worke
     m.minimize(1e9 * end + where(m.variables["start[0,0]"] >= 1, 0, 1e6))
     best = m.solve().objective
     assert m.solve(node_limit=25, checkpoint=tmp_path / "saved").status == "limit"
+    monitor = Monitor(Options(workers=2, method="spatial"))
+    monitor.workers = pool = copying_workers(2)
     for result in (
         m.solve(checkpoint=tmp_path / "saved"),
-        m.solve(workers=2),
+        solve_within(m, monitor),
         pickle.loads(pickle.dumps(m)).solve(),
     ):
         assert (result.status, result.objective) == ("optimal", pytest.approx(best, rel=1e-4))
+    assert pool.executor.tasks
 
 
 def test_a_factor_of_a_where_costs_no_more_nodes_than_inside_it():

@@ -9,16 +9,19 @@ from signofrac.functions.piecewise.extremum import Extremum
 from signofrac.functions.univariate import Univariate
 from signofrac.modeling import expression as ex
 from signofrac.modeling.errors import ModelError
-from signofrac.modeling.evaluation.positivity import is_always_positive
+from signofrac.modeling.evaluation.positivity import is_always_positive, range_of
 from signofrac.modeling.variable import Variable
 
 Domain = tuple[float, float]
 """An operation is defined wherever its argument is strictly between these."""
-_POSITIVE = (0.0, math.inf)
+_POSITIVE, _MODERATE = (0.0, math.inf), (-1.0, 1.0)
 
 
 def risks(node: ex.Expression, constants: dict[int, float]) -> dict[int, Domain]:
-    """The arguments, by place, that may lie where the node is undefined. `constants` are by id."""
+    """The arguments, by place, that may lie where the node is undefined. `constants` are by id.
+
+    An overflow counts too: it is defined, but zero times it hides the point from local solves.
+    """
     found: dict[int, Domain] = {}
     match node:
         case ex.Quotient():
@@ -26,6 +29,8 @@ def risks(node: ex.Expression, constants: dict[int, float]) -> dict[int, Domain]
         case ex.Power():
             exponent = constants.get(id(node.args[1]), -1.0)
             found = {0: _POSITIVE} if exponent < 0 or exponent % 1 else {}
+        case ex.Call(function=Univariate(is_steep=True)) if _may_overflow(node):
+            return {0: _MODERATE}
         case ex.Call(function=Univariate() as function):
             lower, upper = function.domain
             if function.has_pole or math.isfinite(lower) or math.isfinite(upper):
@@ -60,6 +65,13 @@ def deciding_variable(arg: ex.Expression, domain: Domain) -> Variable | None:
             case _:
                 break
     return arg if isinstance(arg, Variable) and not arg.is_discrete else None
+
+
+def _may_overflow(node: ex.Expression) -> bool:
+    try:
+        return not all(map(math.isfinite, range_of(node)))
+    except ModelError:
+        return True
 
 
 def _is_safe(node: ex.Expression, arg: ex.Expression, domain: Domain, constants: dict[int, float]) -> bool:

@@ -29,7 +29,7 @@ from signofrac.reformulate.conditions.switches import ALWAYS, NEVER, OWN, Litera
 from signofrac.reformulate.conditions.thresholds import Switched
 
 _MOST_NODES = 10  # of a linear branch that is multiplied out
-_MOST_LEAVES = 6  # of a `where` that a factor is taken into
+_MOST_LEAVES = 6  # of a `where` that takes a factor inside
 
 
 class _Choice(NamedTuple):
@@ -53,7 +53,7 @@ class Writer:
         self.products: dict[tuple[Literal, int], ex.Product] = {}
         """Of a literal and a variable, by the literal and the variable's id."""
         self._copies: dict[Literal, dict[int, ex.Expression]] = defaultdict(dict)  # by the variable's id
-        self._guarded: set[tuple[int, int]] = set()  # the ids of nodes and places of arguments that have one
+        self._guarded: set[tuple[int, int]] = set()  # arguments that a copy makes safe, by node and place
         self._choices: dict[int, _Choice] = {}
         if sizes is not None:
             self._copy_variables(problem)
@@ -96,11 +96,9 @@ class Writer:
                 arg = node.args[k]
                 if id(arg) in self.demands.partial or (variable := deciding_variable(arg, domain)) is None:
                     continue
-                lower, upper = variable.range()
-                if (literal, id(variable)) not in safe_values and max(lower, domain[0]) < min(
-                    upper, domain[1]
-                ):
-                    safe = self._safe(variable, (max(lower, domain[0]), min(upper, domain[1])))
+                lower, upper = max(variable.range()[0], domain[0]), min(variable.range()[1], domain[1])
+                if (literal, id(variable)) not in safe_values and lower < upper:
+                    safe = self._safe(variable, (lower, upper))
                     safe_values[literal, id(variable)] = safe
                     copy = self.switches.add_copy(places[id(variable)], literal, safe)
                     self._copies[literal][id(variable)] = copy
