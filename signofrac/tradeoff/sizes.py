@@ -32,6 +32,7 @@ _TOLERATED = (
 )  # of a cost's `Gradient.reach`: what the tolerance of the constraints can change
 _AT_ZERO = FEASIBILITY / 10  # of a variable's magnitude: a smaller value tells nothing of its size
 _STEP = 1e-3  # of a variable's value: the move that shows how much a cost varies
+_STRIDE = 0.1  # a longer one, for a cost at a smooth optimum, which a step hardly changes
 _TRIALS = 5  # such moves
 _STEPS_IN_A_SCALE = 1, 1e4  # the least and the most
 
@@ -63,9 +64,13 @@ class Sizes:
         constant is in it, or because it is near zero.
         """
         if point not in self._scales:
-            values, change = np.abs(point.costs), self._change_in_a_step(point)
+            values, change = np.abs(point.costs), self._change_in(_STEP, point)
             with np.errstate(over="ignore"):
-                clipped = np.clip(values, *(steps * change for steps in _STEPS_IN_A_SCALE))
+                least, most = (steps * change for steps in _STEPS_IN_A_SCALE)
+                if (values > most).any():
+                    per_step = self._change_in(_STRIDE, point) * (_STEP / _STRIDE)
+                    most = np.fmax(most, _STEPS_IN_A_SCALE[1] * per_step)
+                clipped = np.clip(values, least, most)
             scales = np.where(change > _ROUNDINGS * EPS * values, clipped, values)
             for k in np.flatnonzero(scales == 0).tolist():
                 scales[k] = self._magnitudes[id(self.criteria[k].expression)]
@@ -98,7 +103,7 @@ class Sizes:
     def _magnitudes(self) -> dict[int, float]:
         return node_magnitudes(replace(self._problem, defined=tuple(c.expression for c in self.criteria)))
 
-    def _change_in_a_step(self, point: Point) -> Vector:
+    def _change_in(self, share: float, point: Point) -> Vector:
         """The median over a few fixed, irregular moves. It sets a scale, and proves nothing."""
         steps = []
         for variable, x in zip(self._problem.variables, point.x, strict=True):
@@ -106,7 +111,7 @@ class Sizes:
             if lower <= 0 <= upper and not (variable.positive and x > 0):
                 magnitude = self._magnitudes[id(variable)]
                 size = size if size > _AT_ZERO * magnitude else magnitude
-            steps.append(_STEP * min(size, upper - lower))
+            steps.append(share * min(size, upper - lower))
         changes, smooth = [], self._around(point, [c.expression for c in self.criteria])
         for trial in range(1, _TRIALS + 1):
             moves = np.array(steps) * np.sin(trial * 2.4 * np.arange(1, len(steps) + 1) ** 2)

@@ -35,6 +35,8 @@ _DISCRETE_RESOLUTION = 1e-8  # of a cost's scale
 HOLDING_SLACK = FEASIBILITY  # of a cost's scale: how far it may rise while it is held
 _TIGHT_SLACK = 1e-3  # of that slack
 _MOST_RESCALINGS = 12
+_ROUGH_GAP = 0.5  # of a gain in the second phase
+_CHECKED_SLACK = 0.01  # of the slack, with which no further gain may be left
 TOO_FINE = "the tolerance of the constraints is too wide for this gap"
 
 Ending = tuple[Status, str | None]
@@ -141,37 +143,52 @@ class Study:
     ) -> tuple[Point, Outcome]:
         """The second phase: a point that is no worse in the `held` criteria, by default all, and undominated.
 
-        It has the least sum of the costs over their scales, or the least cost in `only` one criterion. A
+        It lowers the sum of the costs over their scales, or has the least cost in `only` one criterion. A
         point that moves far gets other scales, and the search goes on until the gap holds in those.
 
         The held ones get some slack, or with `tight` next to none. A point that uses the tolerance of the
         constraints may be better than any that is exactly feasible; without slack, nothing would be left to
         compare it with, and it would seem undominated.
+
+        A cost that is held at a smooth optimum lets the others gain about the square root of its slack. No
+        relaxation can prove that gain to more than a digit, since its own tolerance adds to the slack. So
+        a gain is sought roughly, and with less slack, a further one is shown to be out of reach.
         """
         every = range(len(self.criteria))
-        held, counted = list(every if held is None else held), list(every) if only is None else [only]
+        kept, counted = list(every if held is None else held), list(every) if only is None else [only]
         stage, allowed = "second phase" if only is None else self.criteria[only].name, self.resolution / 2
-        limits = np.full(len(every), math.inf)
-        for _ in range(_MOST_RESCALINGS):
-            scales, slack = scales_at(point), self.sizes.noise(point)
-            if not self.is_discrete:
-                slack = np.maximum(slack, HOLDING_SLACK * scales) * (_TIGHT_SLACK if tight else 1.0)
-            limits[held] = np.minimum(limits, point.costs + slack)[held]
+        gap = allowed if self.is_discrete else _ROUGH_GAP
+        limits = np.full((2, len(every)), math.inf)  # to seek a gain under, and to check it under
+
+        def gain(*, is_check: bool) -> Outcome:
+            scales, noise = scales_at(point), self.sizes.noise(point)
+            slacks = np.maximum(noise, np.outer([1, _CHECKED_SLACK], HOLDING_SLACK * scales))
+            slacks = np.array([noise, noise]) if self.is_discrete else slacks * (_TIGHT_SLACK if tight else 1)
+            limits[:, kept] = np.minimum(limits, point.costs + slacks)[:, kept]
             change = self.change(point.costs, scales, counted)
             least = float(np.minimum(0, (self.floor - point.costs) / scales)[counted].sum()) - self.precision
             holds = {"floor": change >= least} if self.needs_floor and least > -math.inf else {}
-            for k in held:
-                holds |= self.criteria[k].at_most("hold on", float(limits[k]), float(scales[k]))
+            holds |= {"gain": change <= -allowed} if is_check else {}
+            for k in kept:
+                holds |= self.criteria[k].at_most("hold on", limits.item(int(is_check), k), float(scales[k]))
             # These constraints lie outside the class of most named methods.
             problem = self.problem(stage, Objective(change, "min"), holds)
-            outcome = self.solve(problem, point.x, gap=allowed, abs_gap=allowed, method="auto")
-            other = self.point(outcome.point) if outcome.point and outcome.status != "unbounded" else point
+            return self.solve(problem, point.x, gap=gap, abs_gap=allowed, method="auto")
+
+        def reached(outcome: Outcome) -> Point:
+            return self.point(outcome.point) if outcome.point and outcome.status != "unbounded" else point
+
+        for _ in range(_MOST_RESCALINGS):
+            other = reached(outcome := gain(is_check=False))
             if outcome.cost >= -allowed:
                 return other if (other.costs <= point.costs).all() else point, outcome
-            point, shrinkage = other, (scales / scales_at(other))[counted].max()
+            point, shrinkage = other, (scales_at(point) / scales_at(other))[counted].max()
             if outcome.status != "optimal" or (outcome.cost - outcome.bound) * shrinkage <= self.resolution:
                 return point, outcome
-            held = sorted({*held, *counted})  # or else the new scales could trade the gain back
+            kept = sorted({*kept, *counted})  # or else the new scales could trade the gain back
+            point = reached(check := gain(is_check=True))
+            if check.status != "optimal":
+                return point, outcome if check.status == "infeasible" else check
         return point, replace(outcome, status="unproven", reason="an objective keeps improving by decades")
 
     def change(self, costs: Vector, scales: Vector, counted: Sequence[int]) -> Expression:

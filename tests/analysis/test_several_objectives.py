@@ -166,3 +166,8 @@ def test_the_commands_take_the_flags_that_trade_objectives(models, capsys):
     assert first["objective"] < second["objective"] and first["x"]["n"] != second["x"]["n"]
     assert main(["sensitivities", path, "--json", "--limit", "time=5"]) == 0
     assert json.loads(capsys.readouterr().out)["constraints"]["limit on time"]["multiplier"] < 0
+
+
+def test_a_payoff_table_is_proven_to_a_fine_gap():
+    result = plant(6).solve(gap=1e-6, node_limit=500, **WAYS["soft alone"])
+    assert result.status == "optimal" and abs(result.objective - 0.88030364) < 1e-6

@@ -531,3 +531,14 @@ def test_an_objective_that_overflows_asks_for_a_limit():
     with pytest.raises(ModelError, match=r"exp\(x\) overflows at a feasible point"):
         growth(0, 1000).solve()
     assert growth(0, 1000).solve(limits={"a": 1e6})["b"] == approx(math.log(1e6), rel=1e-4)
+
+
+@pytest.mark.parametrize(("power", "gap"), [(2, 1e-6), (4, 1e-4)])
+def test_an_objective_held_at_a_smooth_optimum_does_not_stall_the_next(power, gap):
+    m = Model()
+    x, y = m.continuous("x", 0.5, 4), m.continuous("y", 0.5, 6)
+    m.minimize(2 * x**2 + y**1.6 + 3 / (x * y) if power == 2 else 1 + (x - 1) ** 4 + (y - 2) ** 4, name="a")
+    m.maximize(1.5 * x + x**0.3 * y**0.6, name="b")
+    result = m.solve(order=["a", "b"], gap=gap, node_limit=500)
+    assert result.status == "optimal"
+    assert result["a"] == approx(m.solve(weights={"a": 1}, gap=gap, method="spatial")["a"], rel=gap)

@@ -25,7 +25,9 @@ from signofrac.tradeoff.ranges import BEST, WORST, Ranges
 from signofrac.tradeoff.study import NoAnswer, Study
 
 # Of what remains of the limits, for each round. A short first one gives an answer even if one solve is hard.
-_ROUND_PORTIONS = (0.3, 0.95, 0.95, 0.95, 0.95)
+# A search that it cuts short starts again, so its work is lost but for the points.
+_FIRST_PORTION, _LATER_PORTIONS = 0.1, (0.95,) * 4
+_FIRST_NODES, _LARGEST_FIRST_PORTION = 300, 0.3  # it needs about so many nodes, and may take so much for them
 _SOLVE_PORTION = 0.8  # of a round for its ranges; of all that remains for a crisp model with proven ones
 
 
@@ -64,7 +66,8 @@ class Compromise:
     def _first_phase(self) -> None:
         study, shortfalls = self.study, self.shortfalls
         last_gap = math.inf
-        for part in _ROUND_PORTIONS:
+        for_nodes = min(_FIRST_NODES / max(study.monitor.node_limit, 1), _LARGEST_FIRST_PORTION)
+        for part in (max(_FIRST_PORTION, for_nodes), *_LATER_PORTIONS):
             with study.portion(_SOLVE_PORTION * part):
                 has_goals = bool(self.find_goals())
             if has_goals:
