@@ -4,18 +4,24 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from signofrac.branching.candidates import Candidates
 from signofrac.branching.scores import Scores
 from signofrac.relax.linear import Relaxation
+from signofrac.relax.obbt import Obbt
 from signofrac.search.incumbent import Incumbent
 from signofrac.search.monitor import Monitor
 from signofrac.search.nodes import Node
 from signofrac.search.regions import Region
 from signofrac.tighten.fbbt import Box
+
+if TYPE_CHECKING:
+    from signofrac.heuristics.newton_dives import NewtonDives
+    from signofrac.heuristics.points import PointFinder
+    from signofrac.reformulate.program import Program
 
 _COARSE_VIOLATION, _FINE_VIOLATION = 1e-4, 3e-9  # relative, that earn a tangent; the second as a last resort
 _OF_GAP, _OF_NONCONVEX = 0.2, 0.6  # what tangents must promise: of the gap, and of the nonconvex violation
@@ -35,6 +41,7 @@ class LpRelaxation:
         self.lp = lp = Relaxation(box, monitor.check)
         self.simplex, self.scores = lp.simplex, Scores(lp)
         self.candidates = Candidates(lp, self.scores)
+        self.obbt = Obbt(lp)
         self.objective = -math.inf
         """The node's bound on the relaxation objective."""
         self.solves, self.solve_work = 0, 0.0
@@ -110,6 +117,23 @@ class LpRelaxation:
     def has_basis(self) -> bool:
         """Whether OBBT and another solve can go on from the solution."""
         return self.lp.is_solved
+
+    def dives(self, points: PointFinder, program: Program) -> NewtonDives | None:
+        """What looks for points in place of the local solvers, if this kind of relaxation has it."""
+        return None
+
+    def columns_to_narrow(self, with_unscored: bool) -> Any:
+        """For OBBT, those whose ranges matter most first."""
+        self.scores.assign(self.gap_to_cutoff, False)
+        return self.scores.obbt_columns(with_unscored)
+
+    def narrow(self, columns: Any) -> float:
+        """OBBT. Returns the sum of the shares of their widths that went."""
+        return self.obbt.tighten(columns)
+
+    def is_cut_off(self) -> bool:
+        """Whether the box has been narrowed past the solution."""
+        return self.lp.is_cut_off()
 
     def fix_by_reduced_costs(self) -> None:
         if self.lp.is_solved:

@@ -9,11 +9,15 @@ from typing import Any
 import numpy as np
 
 from signofrac.bounding.linear import LpRelaxation
+from signofrac.heuristics.newton_dives import NewtonDives
+from signofrac.heuristics.points import PointFinder
 from signofrac.reformulate.lifting.builder import BOTH
 from signofrac.reformulate.lifting.graph import Graph
+from signofrac.reformulate.program import Program
 from signofrac.relax.smooth.barrier import Barrier
 from signofrac.relax.smooth.composite import LINEAR, Composite, Unsuited
 from signofrac.relax.smooth.relaxation import Smooth
+from signofrac.relax.smooth.tightening import SmoothObbt
 from signofrac.search.incumbent import Incumbent
 from signofrac.search.monitor import Monitor
 from signofrac.search.nodes import Node
@@ -21,6 +25,7 @@ from signofrac.search.regions import Region
 from signofrac.tighten.fbbt import Box
 
 _STRONG_DEPTH = 8  # where there are secants; a convex model gains nothing by it
+_MOST_NARROWED = 10  # columns, by OBBT below the root
 
 
 def composite_of(graph: Graph, fewest_curves: int) -> Composite | None:
@@ -41,8 +46,10 @@ class NewtonRelaxation(LpRelaxation):
 
     def __init__(self, composite: Composite, box: Box, incumbent: Incumbent, monitor: Monitor) -> None:
         super().__init__(box, incumbent, monitor)
+        self.composite = composite
         self.smooth = Smooth(composite, box)
         self.barrier = Barrier(self.smooth, monitor.check)
+        self.smooth_obbt = SmoothObbt(composite, self.barrier, box)
         self.start: Any = None
         self.needs_lp = False
         self.strong_depth = _STRONG_DEPTH if composite.secants else 0
@@ -65,7 +72,9 @@ class NewtonRelaxation(LpRelaxation):
         return math.inf if bound > highest else bound
 
     def solve(self, node: Node[Region], look_for_points: Callable[[Node[Region]], None]) -> None:
+        before = self.work
         self._raise_bound(node, self.estimate())
+        self.solves, self.solve_work = self.solves + 1, self.solve_work + self.work - before
         self.needs_lp = not self.barrier.is_solved
         if not self.needs_lp and node.bound < self.incumbent.cutoff:
             self._show_solution()
@@ -83,6 +92,24 @@ class NewtonRelaxation(LpRelaxation):
             super().solve(node, look_for_points)
 
     def has_basis(self) -> bool:
+        return self.barrier.is_solved and not self.needs_lp
+
+    def dives(self, points: PointFinder, program: Program) -> NewtonDives:
+        return NewtonDives(self.composite, points, program)
+
+    def columns_to_narrow(self, with_unscored: bool) -> Any:
+        if self.incumbent.point is None:
+            return np.zeros(0, dtype=np.int32)
+        most = None if with_unscored else _MOST_NARROWED
+        columns = super().columns_to_narrow(with_unscored)
+        return np.array([j for j in columns.tolist() if self.smooth_obbt.can_narrow(j)], dtype=np.int32)[
+            :most
+        ]
+
+    def narrow(self, columns: Any) -> float:
+        return self.smooth_obbt.tighten(columns, self.save(), self.ceiling)
+
+    def is_cut_off(self) -> bool:
         return False
 
     def fix_by_reduced_costs(self) -> None:

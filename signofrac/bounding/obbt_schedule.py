@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import Any
 
 from signofrac.bounding.linear import LpRelaxation
-from signofrac.relax.obbt import Obbt
 
 MOST_ROOT_COLUMNS, MOST_COLUMNS = 200, 20
 # The yield is the shares of widths taken off for the work of one node's LP.
@@ -15,8 +14,7 @@ _DECAY = 0.98  # of the weight of earlier rounds, with each new one
 
 class ObbtSchedule:
     def __init__(self, relaxation: LpRelaxation) -> None:
-        self.relaxation, self.scores, self.simplex = relaxation, relaxation.scores, relaxation.simplex
-        self.obbt = Obbt(relaxation.lp)
+        self.relaxation = relaxation
         self._shrinkage, self._work = 0.0, 0.0
 
     def is_due(self, depth: int) -> bool:
@@ -27,13 +25,12 @@ class ObbtSchedule:
 
     def columns(self, depth: int) -> Any:
         """Those of the highest branching scores. At the root, those without a score too."""
-        self.scores.assign(self.relaxation.gap_to_cutoff, False)
-        return self.scores.obbt_columns(not depth)[: MOST_COLUMNS if depth else MOST_ROOT_COLUMNS]
+        return self.relaxation.columns_to_narrow(not depth)[: MOST_COLUMNS if depth else MOST_ROOT_COLUMNS]
 
     def tighten(self, columns: Any) -> float:
         """Returns the average share of their widths that went."""
-        before = self.simplex.work
-        shrinkage = self.obbt.tighten(columns)
+        before = self.relaxation.work
+        shrinkage = self.relaxation.narrow(columns)
         self._shrinkage = _DECAY * self._shrinkage + shrinkage
-        self._work = _DECAY * self._work + self.simplex.work - before
+        self._work = _DECAY * self._work + self.relaxation.work - before
         return shrinkage / len(columns)

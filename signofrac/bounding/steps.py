@@ -48,8 +48,9 @@ class Bounder(Method[Region]):
         self.fbbt = NodeFbbt(box, incumbent)
         self.points = PointFinder(program, box, incumbent, monitor)
         self.relaxation = relaxation = relaxation_for(box, incumbent, monitor)
+        self.dives = relaxation.dives(self.points, program)
         self.obbt = ObbtSchedule(relaxation)
-        self.jumps = Jumps(relaxation, self.obbt.obbt)
+        self.jumps = Jumps(relaxation, relaxation.obbt)
         self.unbounded = UnboundedBoxes(program, relaxation.lp, incumbent, monitor)
         self.brancher = Brancher(relaxation.candidates, self.points, program.names, relaxation.strong_depth)
 
@@ -105,7 +106,7 @@ class Bounder(Method[Region]):
                 return
             columns = self.obbt.columns(node.depth) if is_obbt_due else ()
             stuck = relaxation.candidates.arguments_at_jumps()
-            if not (len(columns) or stuck or relaxation.lp.is_cut_off()):
+            if not (len(columns) or stuck or relaxation.is_cut_off()):
                 return
             warm_start = relaxation.save()
             self.jumps.leave()
@@ -122,7 +123,10 @@ class Bounder(Method[Region]):
     def _look_for_points(self, node: Node[Region]) -> None:
         relaxation, point = self.relaxation, self.relaxation.point()
         self.points.try_point(point)
-        if self._is_open(node) and self.points.is_due(
+        if self.dives and self.dives.are_promising():
+            while self._is_open(node) and self.dives.is_due(relaxation.work):
+                self.dives.explore(point)
+        elif self._is_open(node) and self.points.is_due(
             relaxation.work, relaxation.candidates.has_fractional()
         ):
             self.points.explore(point, self.box)

@@ -87,9 +87,9 @@ class PointFinder:
         since LP solutions are often saddles, and with a random perturbation of the incumbent."""
         turn = self.failures % 3
         if turn == 2 and self.incumbent.point is not None and not self.discrete:
-            point = self._perturbed(np.array(self.incumbent.point), self.domain)
+            point = self.perturbed(np.array(self.incumbent.point), self.domain)
         elif turn == 1 or (self.failures and self.incumbent.point is None):
-            point = self._perturbed(point, box.ends)
+            point = self.perturbed(point, box.ends)
         self.descend(point, box.ends)
 
     def descend(self, start: Any, node_ends: Any = None) -> bool:
@@ -147,11 +147,11 @@ class PointFinder:
             return []
         return np.flatnonzero(self.is_linear & (point <= ends[0, : self.variables]))
 
-    def _perturbed(self, point: Any, ends: Any) -> Any:
+    def perturbed(self, point: Any, ends: Any, keeps_discrete: bool = True) -> Any:
         reach = 3 * (1 + np.abs(point))
         lower, upper = np.clip([point - reach, point + reach], *ends[:, : self.variables])
         target = lower + np.array([self.random.random() for _ in point]) * (upper - lower)
-        for kept in (self.discrete, self._resting(point, ends)):
+        for kept in (self.discrete if keeps_discrete else [], self._resting(point, ends)):
             target[kept] = point[kept]
         return point + self.random.random() * (target - point)
 

@@ -27,8 +27,8 @@ def adding_rows(nonzeros: float) -> float:
 # Interior-point methods.
 
 
-def barrier_step(gradient_entries: float, variables: float) -> float:
-    return 3 + 0.03 * gradient_entries + 4e-5 * variables * variables * variables
+def barrier_step(gradient_entries: float, factorisation: float) -> float:
+    return 3 + 0.03 * gradient_entries + 3e-4 * factorisation
 
 
 def geometric_step(factorisation: float, terms: float) -> float:

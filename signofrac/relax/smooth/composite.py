@@ -77,6 +77,7 @@ class Composite:
             if secant.column not in held:
                 held.add(secant.column)
                 self.conditions += [(self.term(secant.column, s), s, secant.column) for s in (1.0, -1.0)]
+        self.conditions.append((self.objective, graph.objective_sign, graph.objective))  # for OBBT alone
         self.conditions += [(k, sign, j) for k, j in enumerate(self.leaves) for sign in (1.0, -1.0)]
 
     def term(self, column: int, sign: float) -> int:

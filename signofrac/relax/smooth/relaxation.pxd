@@ -6,6 +6,7 @@ from signofrac.relax.envelopes cimport curves
 from signofrac.tighten.fbbt cimport Box
 
 cdef double LOG_RANGE, ROUNDING, AT_END
+cdef int MOST_LONG
 
 @cython.final
 cdef class Smooth:
@@ -16,8 +17,17 @@ cdef class Smooth:
     cdef Doubles constant, coefficient, sign, side, gradient, slope, bend, adjoint_size, scattered
     cdef readonly Doubles value, adjoint, lower, upper
     cdef Ints shown, secant_of
-    cdef list secants
+    cdef Ints secant_term, secant_kind, secant_column
+    cdef Doubles secant_exponent, secant_sign
+    cdef Ints secant_at
+    cdef bint is_local
+    cdef readonly Ints order, is_long
+    cdef readonly int own_objective
+    cdef readonly double objective_sign
 
+    cdef void aim_at(self, int term, double sign, double ceiling) noexcept
+    cdef void _touch(self, int secant) noexcept
+    cdef void _set_line(self, int secant, double steepness, double height) noexcept
     cpdef bint draw(self) except -1
     cpdef void evaluate(self, Doubles y) noexcept
     cdef double excess(self, int condition) noexcept

@@ -10,6 +10,8 @@ from typing import Any
 import cython
 import numpy as np
 
+from signofrac.relax.smooth.ordering import elimination_order
+
 if not cython.compiled:
     from signofrac.native.floats import EPS, INF, Doubles, Ints, exp, is_finite, log, softplus
     from signofrac.reformulate.lifting.graph import EXP, LOG, LOGSUM
@@ -19,6 +21,7 @@ if not cython.compiled:
 LOG_RANGE = 746.0  # the logarithm of a floating-point number lies within this
 ROUNDING = 256 * EPS  # of the terms' sizes
 AT_END = 2e-3  # of its range: a discrete variable so near to an end is put on it
+MOST_LONG = 6
 
 
 class Smooth:
@@ -27,7 +30,9 @@ class Smooth:
         self.leaves: int = len(composite.leaves)
         self.terms: int = len(composite.kind)
         self.conditions: int = len(composite.conditions)
+        self.own_objective: int = composite.objective
         self.objective: int = composite.objective
+        self.objective_sign: float = self.graph.objective_sign
         self.leaf_column: Ints = _ints(composite.leaves)
         self.kind: Ints = _ints(composite.kind)
         self.argument: Ints = _ints(composite.argument)
@@ -36,7 +41,15 @@ class Smooth:
         self.child_start: Ints = _ints(np.cumsum([0, *map(len, composite.children)]))
         self.child: Ints = _ints([pair[0] for pair in pairs])
         self.coefficient: Doubles = np.array([pair[1] for pair in pairs])
-        self.secants: list[Any] = composite.secants
+        self.secant_term: Ints = _ints([secant.term for secant in composite.secants])
+        self.secant_kind: Ints = _ints([secant.kind for secant in composite.secants])
+        self.secant_column: Ints = _ints([secant.column for secant in composite.secants])
+        self.secant_exponent: Doubles = np.array([secant.exponent for secant in composite.secants])
+        self.secant_sign: Doubles = np.array([secant.sign for secant in composite.secants])
+        self.secant_at: Ints = np.full(self.terms, -1, dtype=np.int32)
+        for i in range(self.secant_term.shape[0]):
+            self.secant_at[self.secant_term[i]] = i
+        self.is_local = False  # whether each secant gives way to the tangent at the point evaluated
         self.condition_term: Ints = _ints([condition[0] for condition in composite.conditions])
         self.sign: Doubles = np.array([condition[1] for condition in composite.conditions])
         self.source: Ints = _ints([condition[2] for condition in composite.conditions])
@@ -56,6 +69,15 @@ class Smooth:
         patterns: list[Any] = [[leaf] for leaf in range(self.leaves)]
         for children in composite.children[self.leaves :]:
             patterns.append(sorted(set().union(*[patterns[pair[0]] for pair in children])))
+        # A condition over most leaves would fill the matrix, so a few such are kept out of it.
+        lengths = np.array([len(patterns[condition[0]]) for condition in composite.conditions])
+        is_long = lengths > max(0.3 * self.leaves, 12)
+        self.is_long: Ints = _ints(is_long if is_long.sum() <= MOST_LONG else np.zeros_like(is_long))
+        cliques = [patterns[k] for k in np.flatnonzero(np.asarray(self.kind) >= 0)]
+        cliques += [patterns[k] for k in np.asarray(self.condition_term)[np.asarray(self.is_long) == 0]]
+        self.order: Ints = _ints(elimination_order(self.leaves, cliques))
+        ranks = np.argsort(self.order).tolist()
+        patterns = [sorted(pattern, key=ranks.__getitem__) for pattern in patterns]
         self.pattern_start: Ints = _ints(np.cumsum([0, *map(len, patterns)]))
         self.pattern: Ints = _ints([leaf for pattern in patterns for leaf in pattern])
         self.gradient: Doubles = np.ones(self.pattern.shape[0])
@@ -87,16 +109,37 @@ class Smooth:
                 self.side[i] = self.upper[k] if self.sign[i] > 0 else self.lower[k]
             else:
                 self.side[i] = box.upper[j] if self.sign[i] > 0 else box.lower[j]
-        kind: cython.int
-        for secant in self.secants:
-            k, kind, p, j, sign = secant
-            steepness, height = curves.chord(kind, p, box.lower[j], box.upper[j], sign)
+        for i in range(0 if self.is_local else self.secant_term.shape[0]):
+            j, kind, p = self.secant_column[i], self.secant_kind[i], self.secant_exponent[i]
+            steepness, height = curves.chord(kind, p, box.lower[j], box.upper[j], self.secant_sign[i])
             if not is_finite(height):
                 return False
-            if kind == LOGSUM:
-                self.coefficient[self.child_start[k] + 1] = 1 - steepness
-            self.coefficient[self.child_start[k]], self.constant[k] = steepness, height
+            self._set_line(i, steepness, height)
         return True
+
+    def _set_line(self, secant: cython.int, steepness: float, height: float) -> None:
+        k = self.secant_term[secant]
+        if self.secant_kind[secant] == LOGSUM:
+            self.coefficient[self.child_start[k] + 1] = 1 - steepness
+        self.coefficient[self.child_start[k]], self.constant[k] = steepness, height
+
+    def _touch(self, secant: cython.int) -> None:
+        kind, p, first = (
+            self.secant_kind[secant],
+            self.secant_exponent[secant],
+            self.child_start[self.secant_term[secant]],
+        )
+        x = self.value[self.child[first]] - (self.value[self.child[first + 1]] if kind == LOGSUM else 0.0)
+        x = min(
+            max(x, self.box.lower[self.secant_column[secant]]), self.box.upper[self.secant_column[secant]]
+        )
+        steepness = curves.slope(kind, p, x)
+        self._set_line(secant, steepness, curves.value(kind, p, x) - steepness * x)
+
+    def aim_at(self, term: cython.int, sign: float, ceiling: float) -> None:
+        """After `draw`: minimise `sign` times a term, where the own objective is at most `ceiling`."""
+        self.objective, self.objective_sign = term, sign
+        self.side[self.conditions - 2 * self.leaves - 1] = self.graph.objective_sign * ceiling
 
     def evaluate(self, y: Doubles) -> None:
         value, gradient, pattern, starts = self.value, self.gradient, self.pattern, self.pattern_start
@@ -109,6 +152,8 @@ class Smooth:
                 for e in range(starts[k + 1] - starts[k]):
                     gradient[starts[k] + e] = self.slope[k] * gradient[starts[child] + e]
                 continue
+            if self.is_local and self.secant_at[k] >= 0:
+                self._touch(self.secant_at[k])
             total = self.constant[k]
             for c in range(self.child_start[k], self.child_start[k + 1]):
                 child, a = self.child[c], self.coefficient[c]
@@ -126,8 +171,8 @@ class Smooth:
         """At the point evaluated. The leaves' ends, which are the last conditions, take no multipliers."""
         adjoint, sizes = self.adjoint, self.adjoint_size
         adjoint[:], sizes[:] = 0.0, 0.0
-        adjoint[self.objective], sizes[self.objective] = self.graph.objective_sign, 1.0
-        total, size = self.graph.objective_sign * self.value[self.objective], 0.0
+        adjoint[self.objective], sizes[self.objective] = self.objective_sign, 1.0
+        total, size = self.objective_sign * self.value[self.objective], 0.0
         for i in range(self.conditions - 2 * self.leaves):
             if multipliers[i] > 0:
                 adjoint[self.condition_term[i]] += self.sign[i] * multipliers[i]
