@@ -28,6 +28,7 @@ _OF_GAP, _OF_NONCONVEX = 0.2, 0.6  # what tangents must promise: of the gap, and
 _GAP_WITHOUT_POINT = 0.05  # of the stand-in for the gap, as the cut loop counts it
 _LEAST_GAIN, _LEAST_GAIN_OF_GAP = 0.02, 1e-6  # a round stalls under these shares of its promise and the gap
 _MOST_STALLS, _MOST_STALLS_WITHOUT_SPLIT = 2, 11
+_BETWEEN_DRAWINGS, _WORTH_DRAWING = 8, 0.5  # columns of OBBT; the sum of the shares that they must lose
 
 
 class LpRelaxation:
@@ -128,8 +129,19 @@ class LpRelaxation:
         return self.scores.obbt_columns(with_unscored)
 
     def narrow(self, columns: Any) -> float:
-        """OBBT. Returns the sum of the shares of their widths that went."""
-        return self.obbt.tighten(columns)
+        """OBBT, with the envelopes drawn anew on the way. Returns the sum of the shares that went."""
+        gain = last_gain = self.obbt.tighten(columns[:_BETWEEN_DRAWINGS])
+        for first in range(_BETWEEN_DRAWINGS, len(columns), _BETWEEN_DRAWINGS):
+            if last_gain > _WORTH_DRAWING:
+                warm_start = self.save()
+                if self.box.propagate():
+                    self.restore(warm_start)
+                    if self.lp.solve() > self.ceiling:
+                        self.box.discard()
+            if self.box.is_empty or not self.lp.is_solved:
+                break
+            gain += (last_gain := self.obbt.tighten(columns[first : first + _BETWEEN_DRAWINGS]))
+        return gain
 
     def is_cut_off(self) -> bool:
         """Whether the box has been narrowed past the solution."""

@@ -6,7 +6,7 @@ from typing import Any
 
 from signofrac.bounding.linear import LpRelaxation
 
-MOST_ROOT_COLUMNS, MOST_COLUMNS = 200, 20
+MOST_ROOT_COLUMNS, MOST_COLUMNS = 200, 40
 # The yield is the shares of widths taken off for the work of one node's LP.
 _FULL_YIELD, _LEAST_YIELD = 0.12, 0.01  # at the first, OBBT runs at every level; the second is taken on trust
 _DECAY = 0.98  # of the weight of earlier rounds, with each new one
