@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
+import sys
 from collections.abc import Callable, Iterable, Mapping, Set
 from functools import partial
 from itertools import pairwise
 from numbers import Real
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -28,7 +29,7 @@ def call(function: ElementaryFunction, *args: Any) -> Any:
         if any(is_array(arg) or isinstance(arg, list | tuple) for arg in args):
             from signofrac.modeling.arrays import entrywise
 
-            return entrywise(partial(call, function), *args)
+            return _as_floats(entrywise(partial(call, function), *args))
         if has_units(*args):
             from signofrac.modeling.units.measured import measured_call
 
@@ -36,14 +37,26 @@ def call(function: ElementaryFunction, *args: Any) -> Any:
                 from signofrac.modeling.units.curves import require_no_angle
 
                 require_no_angle(function.name, *args)
-            return measured_call(function, args)
+            value = measured_call(function, args)
+            return value.magnitude if function.unit_power == 0 else value
     if isinstance(function, Shorthand):
         operands = tuple(map(as_expression, args))
         expression = function.expand(operands[0] if function.arity == 1 else operands, call)
     else:
         assert isinstance(function, Primitive)
         expression = Call(function, *map(as_expression, args))
-    return expression if any(isinstance(arg, Expression) for arg in args) else number(expression)
+    if any(isinstance(arg, Expression) for arg in args):
+        return expression
+    value = number(expression)  # which names a fault, but rounds in each operation of a shorthand
+    return function.value(*map(float, args)) if isinstance(function, Shorthand) else value
+
+
+def _as_floats(array: Any) -> Any:
+    """An array that holds no expression is one of numbers."""
+    is_numeric = np.ndim(array) and all(isinstance(entry, float) for entry in np.asarray(array).flat)
+    return (
+        (np.asarray(array) if isinstance(array, np.ndarray) else array).astype(float) if is_numeric else array
+    )
 
 
 def public_function(name: str) -> Callable[[Any], Any]:
@@ -114,7 +127,7 @@ def interp(x: Any, xs: Any, ys: Any) -> Any:
     if isinstance(x, list | tuple) or is_array(x):
         from signofrac.modeling.arrays import entrywise
 
-        return entrywise(at, x)
+        return _as_floats(entrywise(at, x))
     return at(x)
 
 
@@ -130,7 +143,7 @@ def _entries(name: str, values: Any) -> list[Any]:
         raise ModelError("interp needs at least one point")
     for k, entry in enumerate(entries):
         size = getattr(entry, "magnitude", entry)
-        is_number = isinstance(size, Real) and math.isfinite(size)
+        is_number = isinstance(size, Real) and -sys.float_info.max <= cast(float, size) <= sys.float_info.max
         if not (is_number or (name == "ys" and isinstance(size, Expression))):
             shown = repr(entry) if isinstance(entry, str) else str(entry)
             raise ModelError(f"{name}[{k}] of interp must be a finite number, and is {shown:.60}")

@@ -382,11 +382,11 @@ class Box:
                 j, a, least, most = graph.row_column[first], graph.row_value[first], 0.0, 0.0
                 low, high = (self.lower[j], self.upper[j]) if a > 0 else (-self.upper[j], -self.lower[j])
                 self.narrow(x, 0.0 if low >= 0 else -INF, 0.0 if high <= 0 else INF)
-        least = max(least, self._size_at_zero(x))
+        least = max(least, self._size_at_zero(x) * cython.cast(cython.double, function.unit))
         width, nearest = self.first_upper[x] - self.first_lower[x], max(self.lower[x], -self.upper[x], 1.0)
         can_move: bool = width > CLEAR_OF_ROUNDING * nearest and not self.is_granular[x]
         of_x, of_z = (self.lower[x], self.upper[x]), (self.lower[z], self.upper[z])
-        (lower, upper), (least, most) = function.narrowed(of_x, of_z, (least, max(least, most)), can_move)
+        (lower, upper), (least, most) = function.narrowed(of_x, of_z, (least, most), can_move)
         self.narrow(x, lower, upper)
         self.narrow(z, least, most)
 

@@ -99,18 +99,11 @@ class Interpolant(Univariate):
         rays = np.ldexp(self.piece_slopes[[0, -1]], digits - size)
         return Interpolant(np.ldexp(self.xs, -digits), np.ldexp(self.ys, -size), *rays), digits, size
 
-    def _slopes_on(self, lower: float, upper: float) -> Any:
-        first = self._line.piece(lower)
-        return self.piece_slopes[first : max(bisect_left(self.xs, upper), first) + 1]
-
     def curvature(self, lower: float, upper: float) -> int:
-        slopes = self._slopes_on(lower, upper)
-        turns = slopes[1:] - slopes[:-1]
-        return 1 if turns.min(initial=0) >= 0 else -1 if turns.max() <= 0 else 0
+        return int(self._line.common_sign(lower, upper, True))
 
     def trend(self, lower: float, upper: float) -> int:
-        slopes = self._slopes_on(lower, upper)
-        return 1 if slopes.min() >= 0 else -1 if slopes.max() <= 0 else 0
+        return int(self._line.common_sign(lower, upper, False))
 
     def extremes(self, lower: Any, upper: Any) -> tuple[Any, Any]:
         return tuple(np.vectorize(self.image, otypes=[float, float])(lower, upper))

@@ -14,6 +14,7 @@ cdef class Polyline:
     cpdef double slope_at(self, double x) noexcept
     cpdef double rounding_at(self, double x) noexcept
     cpdef double steepest(self, double lower, double upper) noexcept
+    cpdef int common_sign(self, double lower, double upper, bint of_turns) noexcept
     cpdef double least(self, double lower, double upper, double sign, double slope) noexcept
     cpdef double first_within(self, double least, double most, double lower, double upper, bint is_whole) noexcept
     cpdef double hull_slope(self, double x, double lower, double upper, double sign) noexcept

@@ -60,6 +60,19 @@ class Polyline:
             most = max(most, abs(self.slopes[k]))
         return most
 
+    def common_sign(self, lower: float, upper: float, of_turns: bool) -> cython.int:
+        """Of the slopes on the range, or of their changes: 1 if none is negative, or -1, or 0."""
+        first, last = self.piece(lower), self.piece(upper)
+        if last > first and self.xs[last - 1] == upper:
+            last -= 1
+        least, most = 0.0, 0.0
+        for k in range(first + of_turns, last + 1):
+            change = self.slopes[k] - self.slopes[k - 1] if of_turns else self.slopes[k]
+            least, most = min(least, change), max(most, change)
+            if least < 0 < most:
+                return 0
+        return 1 if least == 0 else -1
+
     def least(self, lower: float, upper: float, sign: float, slope: float) -> float:
         """A lower bound on sign * (f(x) - slope * x) over the range."""
         if lower == -INF and sign * (self.slopes[0] - slope) > 0:

@@ -30,7 +30,7 @@ class Margins(NamedTuple):
 
     least: float = 0.0
     most: float = 0.0
-    """Bounds on the sum of the sizes of its terms, if they may cancel."""
+    """The size of its terms, if they may cancel: for the open end of a step, and for the closed end."""
     share: float = 1.0
     """Of the margin, that the next step takes in."""
 
@@ -39,14 +39,15 @@ _PLAIN = Margins()
 
 
 class Staircase(Univariate):
-    """With a `divisor`, it is the function of an integer over that, and knows no rounding."""
+    """With a `divisor`, it is the function of an integer over that, and knows no rounding. `unit` is one of
+    the user's units of its variables, where they have been rescaled to larger ones."""
 
     direction: int
     has_jumps, is_whole, folds = True, True, False
 
-    def __init__(self, divisor: int = 0) -> None:
-        self.divisor = divisor
-        self.data = (divisor,) if divisor else ()
+    def __init__(self, divisor: int = 0, unit: float = 1.0) -> None:
+        self.divisor, self.unit = divisor, unit
+        self.data = (divisor, unit) if divisor or unit != 1 else ()
 
     def at(self, x: float) -> float:
         return self.direction * self._level(self.direction * x, 0.0)

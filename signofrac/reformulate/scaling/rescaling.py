@@ -14,6 +14,7 @@ from itertools import chain
 from typing import NamedTuple
 
 from signofrac.functions.piecewise.interpolant import Interpolant
+from signofrac.functions.piecewise.staircase import Staircase
 from signofrac.functions.univariate import Univariate
 from signofrac.modeling import expression as ex
 from signofrac.modeling.constraint import Constraint
@@ -188,9 +189,13 @@ class _Rewriter:
                 return _Scaled(ex.Quotient(first.node, last.node), first.digits - last.digits)
             case ex.Power() if first.node.varies and abs(self.values[id(node.args[1])]) <= _STEEP:
                 return _power(first, self.values[id(node.args[1])])
+            case ex.Call(function=Staircase() as steps):
+                leaves = (leaf for leaf in ex.postorder([first.node]) if isinstance(leaf, Variable))
+                steps = type(steps)(unit=1 / max([1.0, *map(unit_of_variable, leaves)]))
+                return _Scaled(ex.Call(steps, _in_unit(first, 0)), 0, True)
             case ex.Call(function=Univariate() as function):
                 function, inner, outer = function.rescaled(first.digits)
-                return _Scaled(ex.Call(function, _in_unit(first, inner)), outer, function.has_jumps)
+                return _Scaled(ex.Call(function, _in_unit(first, inner)), outer)
             case ex.Power():
                 return _Scaled(node.with_args([_in_unit(arg, 0) for arg in args]))
         # The pieces of a maximum or a minimum share the unit that is nearest to its value.
