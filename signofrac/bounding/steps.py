@@ -52,7 +52,7 @@ class Bounder(Method[Region]):
         self.obbt = ObbtSchedule(relaxation)
         self.jumps = Jumps(relaxation, relaxation.obbt)
         self.unbounded = UnboundedBoxes(program, relaxation.lp, incumbent, monitor)
-        self.brancher = Brancher(relaxation.candidates, self.points, program.names, relaxation.strong_depth)
+        self.brancher = Brancher(relaxation.candidates, self.points, program, relaxation.strong_depth)
 
     def root(self) -> Region:
         return Region(self.root_ends)

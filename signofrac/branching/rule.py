@@ -18,7 +18,9 @@ from typing import Any
 import numpy as np
 
 from signofrac.branching.candidates import Candidates, Split
+from signofrac.branching.coupling import coupling_weights
 from signofrac.heuristics.points import PointFinder
+from signofrac.reformulate.program import Program
 from signofrac.reformulate.scaling.rescaling import unit_of_variable
 from signofrac.search.nodes import Branch
 from signofrac.search.regions import Region
@@ -37,7 +39,7 @@ _UNKNOWN: Bounds = (-math.inf, -math.inf)
 
 class Brancher:
     def __init__(
-        self, candidates: Candidates, points: PointFinder, names: list[str], strong_depth: int
+        self, candidates: Candidates, points: PointFinder, program: Program, strong_depth: int
     ) -> None:
         """Above `strong_depth`, splits shape the whole tree, so even reliable ones get strong branching."""
         self.candidates, self.scores, self.pseudo_costs = (
@@ -51,7 +53,7 @@ class Brancher:
             points,
             points.incumbent,
         )
-        self.names, self.strong_depth = names, strong_depth
+        self.names, self.strong_depth, self.weights = program.names, strong_depth, coupling_weights(program)
 
     def branches(
         self, depth: int, objective: float, gap: float, warm_start: Any, estimate: Estimate
@@ -85,6 +87,7 @@ class Brancher:
     def _strong_branching(
         self, parent: Region, candidates: list[Split], depth: int, estimate: Estimate
     ) -> tuple[Split, Bounds]:
+        candidates = sorted(candidates, key=self._weighted, reverse=True) if self.weights else candidates
         is_near_root = depth < self.strong_depth
         doubtful = (s for s in candidates if is_near_root or not self.pseudo_costs.is_reliable(s.pseudo_cost))
         known: dict[Split, Bounds] = {}
@@ -101,8 +104,11 @@ class Brancher:
             best, since_best = (split.rating, 0) if split.rating > best else (best, since_best + 1)
             if since_best == _LOOKAHEAD:
                 break
-        split = max(candidates, key=lambda split: split.rating) if known else candidates[0]
+        split = max(candidates, key=self._weighted) if known else candidates[0]
         return split, known.get(split, _UNKNOWN)
+
+    def _weighted(self, split: Split) -> float:
+        return split.rating * self.weights.get(split.column, 1)
 
     def _least_shrunk(self, has_bound: bool) -> Split:
         """A continuous variable that is linear throughout is left alone, unless it is too wide for the LP."""
