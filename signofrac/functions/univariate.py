@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from abc import abstractmethod
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
@@ -113,6 +114,11 @@ class Univariate(Primitive):
                 return float(self.ufunc(_clipped(x, *self.domain)))
 
     def slope_at(self, x: float) -> float:
+        if self.domain[0] < x < self.domain[1] and x:  # the usual case, without the calls that mend the rest
+            try:
+                return float(self.slope(x, self.value(x)))
+            except ArithmeticError:
+                pass
         return self.slopes((x,), self.at(x))[0]
 
     def slopes(self, args: Sequence[float], value: float) -> Sequence[float]:
@@ -166,6 +172,10 @@ class Univariate(Primitive):
     def secant(self, lower: float, upper: float, sign: float) -> Pair:
         """The same for the straight part of the envelope. On a concave range that is the chord. Across one
         inflection it is the tangent that passes through the concave end, if it touches within the range."""
+        return self._secant(lower, upper, sign)
+
+    @lru_cache(maxsize=4096)  # noqa: B019 (most ranges of a node are those of its parent)
+    def _secant(self, lower: float, upper: float, sign: float) -> Pair:
         if sign * self.curvature(lower, upper) > 0:
             return self.tangent(middle(lower, upper), lower, upper, sign)
         near = lower
@@ -182,10 +192,13 @@ class Univariate(Primitive):
     def _touching_point(self, near: float, inflection: float, far: float, sign: float) -> float:
         """The last point from `near` to the inflection whose tangent clears the function at `far`."""
         height = self.at(far)
-        for _ in range(_BISECTIONS):
-            x = middle(*sorted((near, inflection)))
-            clears = sign * (height - self.at(x) - self.slope_at(x) * (far - x)) >= 0
-            near, inflection = (x, inflection) if clears else (near, x)
+
+        def clears(x: float) -> bool:
+            return sign * (height - self.at(x) - self.slope_at(x) * (far - x)) >= 0
+
+        for _ in range(_BISECTIONS if math.isinf(near) or clears(near) else 0):
+            x = middle(near, inflection) if near < inflection else middle(inflection, near)
+            near, inflection = (x, inflection) if clears(x) else (near, x)
         return near
 
     def _intercept(self, slope: float, near: float, lower: float, upper: float, sign: float) -> float:
@@ -233,7 +246,7 @@ class Odd(Univariate):
 
 
 def _clipped(x: float, lower: float, upper: float) -> float:
-    return min(max(x, lower), upper)
+    return lower if x < lower else upper if x > upper else x
 
 
 def _down(end: float, is_exact: bool) -> float:
