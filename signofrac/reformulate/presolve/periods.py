@@ -35,9 +35,8 @@ def keep_one_period(program: Program) -> None:
 class _Uses:
     def __init__(self, program: Program) -> None:
         self.program = program
-        self.rigid = (
-            program.curved_columns() | program.nonzero | program.restricted | columns_of(program.cost)
-        )
+        poles = {j for j in program.nonzero if not _is_kept_positive(program, j)}
+        self.rigid = program.curved_columns() | poles | program.restricted | columns_of(program.cost)
         """The columns whose value matters beyond its phase."""
         self.rigid.update(filter(program.is_discrete, range(program.size)))
         self.periods: dict[int, float] = {}
@@ -90,6 +89,19 @@ class _Uses:
             and j not in self.rigid
             and program.upper[j] == -program.lower[j] == math.inf
         )
+
+
+def _is_kept_positive(program: Program, column: int) -> bool:
+    """By the bounds of the variables alone."""
+    terms = program.definitions.get(column, {single(column): 1.0})
+    return (
+        not isinstance(terms, Function)
+        and all(
+            c > 0 and all(j < program.variables and program.lower[j] >= 0 for j, _ in monomial)
+            for monomial, c in terms.items()
+        )
+        and any(all(program.lower[j] > 0 for j, _ in monomial) for monomial in terms)
+    )
 
 
 def _rate_of(terms: Signomial, rates: dict[int, float]) -> float:
