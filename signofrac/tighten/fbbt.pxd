@@ -3,6 +3,7 @@ from libc.math cimport fabs as abs
 from signofrac.native.floats cimport EPS, INF, SMALLEST, TINY, Doubles, Ints, above, below, middle, over, times
 from signofrac.reformulate.lifting.graph cimport EXP, LOG, LOGSUM, MAX, PERSPECTIVE, POWER, PRODUCT, QUOTIENT, UNIVARIATE, Graph
 from signofrac.tighten cimport intervals
+from signofrac.tighten.step_arguments cimport StepArguments
 
 cdef double HUGE, RUNAWAY, LARGE_TERM, NEARLY, CANCELLED, CLEAR_OF_ROUNDING, OF_WIDTH, OF_END, NOISE
 cdef int FIRST_STEPS, PASSES
@@ -15,6 +16,7 @@ cdef class Box:
     cdef readonly bint is_empty
     cdef Doubles first_lower, first_upper
     cdef bint is_settling
+    cdef StepArguments step_arguments
     cdef readonly Ints is_granular, is_step, defining_row
     cdef Ints watch_start, watcher, queue, queued, ran_away, is_monomial
     cdef int head, waiting, steps, current, rounds
@@ -29,8 +31,6 @@ cdef class Box:
     cdef void _operation(self, int operation) noexcept
     cdef void _univariate(self, object function, int z, int x) noexcept
     cdef void _step(self, object function, int z, int x) noexcept
-    cdef double _size_at_zero(self, int x) noexcept
-    cdef double _unit_of(self, int variable) noexcept
     cdef void _product(self, int z, int x, int y) noexcept
     cdef void _divide(self, int x, int z, int y) noexcept
     cdef void _maximum(self, int z, int a, int b) noexcept

@@ -34,6 +34,7 @@ if not cython.compiled:
         Graph,
     )
     from signofrac.tighten import intervals
+    from signofrac.tighten.step_arguments import StepArguments
 
 # These three only withhold a narrowing, and so discard nothing.
 HUGE = 1e150  # no bound moves past this, so that sums and products of bounds do not overflow
@@ -91,6 +92,7 @@ class Box:
         self.is_monomial: Ints = graph.monomial_columns()
         self.is_step: Ints = np.zeros(graph.size, dtype=np.int32)  # the values of floor and ceil
         self.defining_row: Ints = np.full(graph.size, -1, dtype=np.int32)
+        self.step_arguments = StepArguments(self, self.first_lower, self.first_upper)
 
         k: cython.int
         for k in range(graph.operations):
@@ -368,45 +370,13 @@ class Box:
         self.narrow(z, lower, upper)
 
     def _step(self, function: Any, z: cython.int, x: cython.int) -> None:
-        """How near to a whole number an argument counts as that number depends on its terms."""
-        graph, row = self.graph, self.defining_row[x]
-        least, most = 0.0, 0.0
-        if row >= 0:
-            first, last = graph.row_start[row], graph.row_start[row + 1] - 1
-            least = most = abs(graph.row_lower[row])
-            for k in range(first, last):
-                j, a = graph.row_column[k], graph.row_value[k]
-                least += times(abs(a), max(self.lower[j], -self.upper[j], 0.0))
-                most += times(abs(a), max(-self.lower[j], self.upper[j]))
-            if last - first == 1 and graph.row_lower[row] == 0:  # nothing cancels, and the sign is exact
-                j, a, least, most = graph.row_column[first], graph.row_value[first], 0.0, 0.0
-                low, high = (self.lower[j], self.upper[j]) if a > 0 else (-self.upper[j], -self.lower[j])
-                self.narrow(x, 0.0 if low >= 0 else -INF, 0.0 if high <= 0 else INF)
-        least = max(least, self._size_at_zero(x) * cython.cast(cython.double, function.unit))
-        width, nearest = self.first_upper[x] - self.first_lower[x], max(self.lower[x], -self.upper[x], 1.0)
-        can_move: bool = width > CLEAR_OF_ROUNDING * nearest and not self.is_granular[x]
+        lower, upper = self.step_arguments.signs(x)
+        self.narrow(x, lower, upper)
+        sizes, can_move = self.step_arguments.sizes(x, function.unit), self.step_arguments.can_move(x)
         of_x, of_z = (self.lower[x], self.upper[x]), (self.lower[z], self.upper[z])
-        (lower, upper), (least, most) = function.narrowed(of_x, of_z, (least, most), can_move)
+        (lower, upper), (least, most) = function.narrowed(of_x, of_z, sizes, can_move)
         self.narrow(x, lower, upper)
         self.narrow(z, least, most)
-
-    def _size_at_zero(self, x: cython.int) -> float:
-        """What stands for the terms of a linear argument where all are zero: at most one, its range, or the
-        change that a unit of one continuous variable makes. Other arguments have true values of any size."""
-        graph, row, size = self.graph, self.defining_row[x], 0.0
-        if row < 0:
-            return self._unit_of(x) if x < graph.variables else 0.0
-        for k in range(graph.row_start[row], graph.row_start[row + 1] - 1):
-            if graph.row_column[k] >= graph.variables:
-                return 0.0
-            size = max(size, abs(graph.row_value[k]) * self._unit_of(graph.row_column[k]))
-        return min(size, 1.0)
-
-    def _unit_of(self, variable: cython.int) -> float:
-        width = self.graph.upper[variable] - self.graph.lower[variable]
-        if width == INF:
-            width = max(self.first_upper[variable] - self.first_lower[variable], 0.0)
-        return 0.0 if self.is_granular[variable] else min(width, 1.0)
 
     def _product(self, z: cython.int, x: cython.int, y: cython.int) -> None:
         lower, upper = intervals.product(self.lower[x], self.upper[x], self.lower[y], self.upper[y])

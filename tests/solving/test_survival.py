@@ -151,11 +151,10 @@ def draw_functions(draws):
     n, _, q = model.integer("n", -12, 40), model.binary("b"), model.choice("q", [0.02, 0.5])
     for name in "xy":
         point.append(x := draws.choice([2**-30, 0.7, 1.0, 3 - 1e-5, 3.0, math.pi, 1.57, -4.2, 1e6 + 0.3]))
-        lower, upper = (
-            draws.choice([0, 1e-6, 0.5, 2]) for _ in range(2)
-        )  # within a period, so none is dropped
+        lower, upper = (draws.choice([0, 1e-6, 0.5, 2]) for _ in range(2))
         model.continuous(name, x - lower, x + upper)
     x, y = model.variables["x"], model.variables["y"]
+    model.subject_to(x + y + n <= 1e7)  # or presolve could keep another period, with a twin of the point
     xs, ys = [-5, 0, 2**-30, 1, 2.875, 3, 8], [draws.choice([-2, 0, 0.25, 1e6]) for _ in range(7)]
     terms = [
         *(np.sin(x), np.cos(x - y), np.sin(x * y) * np.cos(n), np.tan(x / 4), np.tan(y), np.arctan(x * n)),

@@ -15,9 +15,11 @@ cdef class Sinusoid:
     cpdef double least(self, double lower, double upper, double sign) noexcept
     cpdef double onward(self, double x, double direction, double least, double most) noexcept
     cpdef (double, double) line(self, double x, double lower, double upper, double sign) noexcept
-    cdef void _load(self, double lower, double upper, double sign) noexcept
-    cdef double _support(self, double slope) noexcept
 
+@cython.final
+cdef class Arc:
     cdef double lower, upper, at_lower, at_upper, phase_lower, phase_upper, touch
+
+    cpdef double support(self, double slope) noexcept
 
 cdef double _turn(double angle) noexcept

@@ -20,7 +20,6 @@ BISECTIONS = 34
 class Sinusoid:
     def __init__(self, is_cosine: bool) -> None:
         self.is_cosine = is_cosine
-        self._load(0.0, 0.0, 1.0)
 
     def at(self, x: float) -> float:
         """Zero stands in for the limit that there is not."""
@@ -33,11 +32,11 @@ class Sinusoid:
         """A lower bound on `sign` times the function over the range."""
         if not upper - lower < 2 * PI:
             return -1.0
-        self._load(lower, upper, sign)
+        at_lower, at_upper = sign * self.at(lower), sign * self.at(upper)
         # A trough that rounding hides is so near an end that the value there rounds to -1.
-        if _turn(-PI / 2 - self.phase_lower) <= upper - lower:
+        if _turn(-PI / 2 - math.atan2(at_lower, sign * self.slope_at(lower))) <= upper - lower:
             return -1.0
-        return max(below(min(self.at_lower, self.at_upper)), -1.0)
+        return max(below(min(at_lower, at_upper)), -1.0)
 
     def onward(self, x: float, direction: float, least: float, most: float) -> float:
         """How far one can go from `x` in `direction` without passing a value from `least` to `most`."""
@@ -59,32 +58,35 @@ class Sinusoid:
 
         The steeper a supporting line is, the further right it touches. So bisection finds the one for `x`.
         """
-        self._load(lower, upper, sign)
+        arc = Arc(self, lower, upper, sign)
         slope = sign * self.slope_at(x)
-        support = self._support(slope)
+        support = arc.support(slope)
         if support < sign * self.at(x) - slope * x - 8 * ROUNDING * (abs(self.at(x)) + abs(slope * x)):
             # No slope on the range differs from that at x by more than its width.
             flattest = max(slope - (upper - lower), 0.0 if lower == -INF else -1.0)
             steepest = min(slope + (upper - lower), 0.0 if upper == INF else 1.0)
             for _ in range(BISECTIONS):
                 slope = (flattest + steepest) / 2
-                self._support(slope)
-                if self.touch < x or self.touch == lower:
+                arc.support(slope)
+                if arc.touch < x or arc.touch == lower:
                     flattest = slope
                 else:
                     steepest = slope
             slope = 0.0 if flattest <= 0 <= steepest or abs(slope) * (upper - lower) < 1e-9 * EPS else slope
-            support = self._support(slope)
+            support = arc.support(slope)
         return sign * slope, sign * support
 
-    def _load(self, lower: float, upper: float, sign: float) -> None:
-        """Take up g = sign * f on a range. The phase of x is the angle of the point (g'(x), g(x))."""
-        self.lower, self.upper, self.touch = lower, upper, lower
-        self.at_lower, self.at_upper = sign * self.at(lower), sign * self.at(upper)
-        self.phase_lower = math.atan2(self.at_lower, sign * self.slope_at(lower))
-        self.phase_upper = math.atan2(self.at_upper, sign * self.slope_at(upper))
 
-    def _support(self, slope: float) -> float:
+class Arc:
+    """g = sign * f on a range. The phase of x is the angle of the point (g'(x), g(x))."""
+
+    def __init__(self, f: Sinusoid, lower: float, upper: float, sign: float) -> None:
+        self.lower, self.upper, self.touch = lower, upper, lower
+        self.at_lower, self.at_upper = sign * f.at(lower), sign * f.at(upper)
+        self.phase_lower = math.atan2(self.at_lower, sign * f.slope_at(lower))
+        self.phase_upper = math.atan2(self.at_upper, sign * f.slope_at(upper))
+
+    def support(self, slope: float) -> float:
         """A lower bound on g(x) - slope * x, which is least at `touch`.
 
         That is an end, or a point of the phase -acos(slope). Of those, the last is lowest for a line that
