@@ -14,7 +14,7 @@ _SLOPE = ExpRemainder(2)
 
 
 def log_mean(a: Any, b: Any) -> Any:
-    return np.where(np.minimum(a, b) < 0, np.nan, np.vectorize(LOG_MEAN.at, otypes=[float])(a, b))[()]
+    return np.where(np.minimum(a, b) >= 0, np.vectorize(LOG_MEAN.at, otypes=[float])(a, b), np.nan)[()]
 
 
 class LogMean(Perspective):
