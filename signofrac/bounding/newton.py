@@ -17,6 +17,7 @@ from signofrac.reformulate.program import Program
 from signofrac.relax.smooth.barrier import Barrier
 from signofrac.relax.smooth.composite import LINEAR, Composite, Unsuited
 from signofrac.relax.smooth.relaxation import Smooth
+from signofrac.relax.smooth.rounding import Rounding
 from signofrac.relax.smooth.tightening import SmoothObbt
 from signofrac.search.incumbent import Incumbent
 from signofrac.search.monitor import Monitor
@@ -50,6 +51,7 @@ class NewtonRelaxation(LpRelaxation):
         self.smooth = Smooth(composite, box)
         self.barrier = Barrier(self.smooth, monitor.check)
         self.smooth_obbt = SmoothObbt(composite, self.barrier, box)
+        self.rounding, self.rounded_bound = Rounding(self.smooth), -math.inf
         self.start: Any = None
         self.needs_lp = False
         self.strong_depth = _STRONG_DEPTH if composite.secants else 0
@@ -68,7 +70,11 @@ class NewtonRelaxation(LpRelaxation):
         box, objective, sign = self.box, self.graph.objective, self.graph.objective_sign
         highest = box.upper[objective] if sign > 0 else -box.lower[objective]
         ceiling = min(self.ceiling, highest + 1e-9 * abs(highest) + 1e-300)
+        self.rounded_bound = -math.inf
         bound = self.barrier.solve(self.start, ceiling, self.gap_to_cutoff)
+        if self.barrier.is_solved and bound < ceiling:
+            self.rounded_bound = self.barrier.last_bound + self.rounding.gain()
+            bound = max(bound, self.rounded_bound)
         return math.inf if bound > highest else bound
 
     def solve(self, node: Node[Region], look_for_points: Callable[[Node[Region]], None]) -> None:
@@ -115,6 +121,8 @@ class NewtonRelaxation(LpRelaxation):
     def fix_by_reduced_costs(self) -> None:
         if self.barrier.is_solved:
             self.smooth.narrow_by_slopes(self.ceiling - self.barrier.last_bound)
+            if self.rounded_bound > -math.inf:
+                self.rounding.narrow(self.ceiling - self.rounded_bound)
 
     def add_tangents_at_incumbent(self) -> None:
         if self.needs_lp:
