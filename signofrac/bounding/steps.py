@@ -125,7 +125,7 @@ class Bounder(Method[Region]):
         self.points.try_point(point)
         if self.dives and self.dives.are_promising():
             while self._is_open(node) and self.dives.is_due(relaxation.work):
-                self.dives.explore(point)
+                self.dives.explore(point, self.box.ends)
         elif self._is_open(node) and self.points.is_due(
             relaxation.work, relaxation.candidates.has_fractional()
         ):

@@ -15,7 +15,7 @@ import numpy as np
 from signofrac.reformulate.program import Program
 from signofrac.reformulate.signomial import columns_of
 
-_SIZE, _LARGEST_SHARE = 10, 0.7  # of a neighbourhood: in variables, and at most as a share of all
+_SIZE, _LARGEST_SHARE = 14, 0.7  # of a neighbourhood: in variables, and at most as a share of all
 _LEAST_WEIGHT = 0.03  # beside a relative disagreement
 _LONGEST_LINK = 14  # variables: a longer row says nothing of which belong together
 

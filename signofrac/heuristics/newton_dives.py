@@ -23,7 +23,7 @@ from signofrac.tighten.fbbt import Box
 _FIRST_SHARE, _HALVING_FAILURES, _LEAST_SHARE = 0.3, 20, 0.05  # of the search's work
 _SUCCESS = 1e-5  # of the cost: a smaller gain counts as a failure
 _SETTLED, _FIXED_AT_ONCE = 0.02, 0.3  # a fraction that is fixed in any case; the share of the others that are
-_WHOLE_EVERY = 8  # dives, one of which frees all variables
+_WHOLE_EVERY = 3  # dives, one of which is in a node's box
 _MOST_IN_VAIN = 5  # dives
 _SETTING_UP = 60.0  # the work of a solve beside its steps
 
@@ -47,10 +47,11 @@ class NewtonDives:
         share = max(_FIRST_SHARE * _HALVING_FAILURES / (_HALVING_FAILURES + self.failures), _LEAST_SHARE)
         return self.barrier.work + _SETTING_UP * self.solves <= share * search_work
 
-    def explore(self, relaxed: Any) -> None:
-        """From the solution of a node's relaxation, in all variables or in a neighbourhood."""
+    def explore(self, relaxed: Any, ends: Any) -> None:
+        """From the solution of a node's relaxation, within that node's `ends` or in a neighbourhood."""
         cost, start, fixed = self.incumbent.cost, relaxed.copy(), []
         if self.incumbent.point is not None and self.dives % _WHOLE_EVERY:
+            ends = self.points.domain
             start = np.array(self.incumbent.point)
             free = self.neighbourhoods.free(start, relaxed)
             start[free] = (
@@ -58,14 +59,16 @@ class NewtonDives:
             )[free]
             fixed = [k for k in self.discrete if self.variables[k] not in free]
         self.dives += 1
-        self._dive(start, fixed)
+        self._dive(start, ends, fixed)
         self.failures = (
             0 if self.incumbent.cost < cost - _SUCCESS * abs(self.incumbent.cost) else self.failures + 1
         )
 
-    def _dive(self, point: Any, fixed: list[int]) -> None:
+    def _dive(self, point: Any, ends: Any, fixed: list[int]) -> None:
         barrier, x = self.barrier, point[self.variables]
         self.box.load(self.points.domain)
+        leaves = self.columns[self.discrete]
+        self.box.ends[:, leaves] = ends[:, leaves]
         for k in fixed:
             self._fix(k, x[k])
         barrier.state[:] = 0.0

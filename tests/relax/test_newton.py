@@ -66,5 +66,28 @@ def test_dives_come_near_the_optimum_at_the_root(written):
     method = search_of(model)
     with np.errstate(all="ignore"):
         for _ in range(30):
-            method.dives.explore(np.full(30, 3.0))
+            method.dives.explore(np.full(30, 3.0), method.root_ends)
     assert method.incumbent.cost < 1.02 * model.solve().objective
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_any_whole_point_survives_the_gain_by_rounding(seed, written):
+    """Each is the optimum of the model with its sizes fixed, and its cost is the cutoff."""
+    draws, text = Random(seed), "\n".join(families.sizing(Random(seed), 12))
+    best, gains = written(text).solve(), 0.0
+    for changed in (0, 1, 2):
+        sizes = [best[f"s{i}"] for i in range(1, 13)]
+        for i in draws.sample(range(12), changed):
+            sizes[i] = max(sizes[i] - 1, 1)
+        cost = written(text + "".join(f"fix s{i} := {s};" for i, s in enumerate(sizes, 1))).solve().objective
+        method = search_of(written(text))
+        relaxation, box = method.relaxation, method.box
+        method.incumbent.cutoff = cost * (1 + 1e-7)
+        for j in draws.sample(range(12), 12):
+            with np.errstate(all="ignore"):
+                assert box.propagate() and relaxation.estimate() <= relaxation.ceiling
+            gains += relaxation.rounded_bound - relaxation.barrier.last_bound
+            relaxation.fix_by_reduced_costs()
+            assert np.all(box.ends[0, :12] <= sizes) and np.all(sizes <= box.ends[1, :12])
+            box.narrow(j, *draws.choice([(sizes[j], 16), (1, sizes[j])]))
+    assert gains > 1e-3

@@ -9,7 +9,7 @@ from signofrac.modeling.pacing import paced
 from signofrac.reformulate.lifting.builder import Builder
 from signofrac.reformulate.lifting.chains import Chains
 from signofrac.reformulate.lifting.graph import EXP, LOG, MAX, OVER, UNDER, Graph
-from signofrac.reformulate.lifting.log_variables import CONCAVE_TERMS, LogSpace
+from signofrac.reformulate.lifting.log_variables import CONCAVE_TERMS, LogSpace, plain_variables
 from signofrac.reformulate.lifting.norms import Squares, squares_under_root
 from signofrac.reformulate.lifting.sides import select_sides
 from signofrac.reformulate.presolve.quadratic import as_squares
@@ -46,6 +46,7 @@ class _Lifter:
         self.chains = Chains(program, self.built)
         self.logs = LogSpace(program, self.built, beside_chains=forms.chains)
         self.columns: dict[Monomial, int] = {}
+        self.plain = plain_variables(program) if forms.logs else set()
 
     def add_definition(self, column: int, definition: Signomial | Function) -> None:
         built = self.built
@@ -102,6 +103,8 @@ class _Lifter:
         if not has_logarithms or len(large) > CONCAVE_TERMS:
             return False
         if len(small) > 1 and list(large) == [ONE]:  # the row of monomials is convex in log space already
+            return False
+        if self.plain.issuperset(filter(None, large)) and list(large) != [ONE]:
             return False
         is_long = len(large) > 1 or (self.forms.chains and len(small) > _SHORT_ROW)
         if is_long and all(map(is_linear, terms)):

@@ -15,10 +15,11 @@ from typing import NamedTuple
 from signofrac.reformulate.lifting.builder import BOTH, Builder
 from signofrac.reformulate.lifting.graph import EXP, LOG, LOGSUM, OVER, UNDER
 from signofrac.reformulate.program import Function, Program
-from signofrac.reformulate.signomial import Monomial, Signomial
+from signofrac.reformulate.signomial import Monomial, Signomial, single
 
 CONCAVE_TERMS = 4  # a longer sum has more nonconvex dimensions as a tree than as one column
 _TREE_BESIDE_CHAINS = 12  # terms; where there are chains too, a longer sum gets no tree
+_MOST_PASSES = 5  # in which variables turn out to need a logarithm
 _ROUNDING = 3e-13  # of the logarithms of two coefficients, which may be near 700
 
 
@@ -29,6 +30,28 @@ class Affine(NamedTuple):
     def minus(self, other: Affine) -> Affine:
         terms = {j: self.terms.get(j, 0.0) - other.terms.get(j, 0.0) for j in self.terms | other.terms}
         return Affine({j: a for j, a in terms.items() if a}, self.constant - other.constant)
+
+
+def plain_variables(program: Program) -> set[Monomial]:
+    """Those that are better off without a logarithm, such as the times in `t1 + delay <= t2`.
+
+    They are linear throughout, and no row that holds one has any other term on its large side. Such rows are
+    convex as they stand, and take fewer curves so.
+    """
+    curved = program.curved_columns().union(*map(program.arguments, program.definitions))
+    plain = {single(j) for j in range(program.variables) if j not in curved and not program.is_discrete(j)}
+    sides = [
+        (row.terms.keys(), {m for m, c in row.terms.items() if m and sign * c < 0})
+        for row in (program.rows if plain else ())
+        for sign, side in zip((-1, 1), row.binding_sides, strict=True)
+        if math.isfinite(side)
+    ]
+    for _ in range(_MOST_PASSES):
+        lost = {m for held, large in sides if not large <= plain for m in held} & plain
+        if not lost:
+            return plain
+        plain -= lost
+    return set()
 
 
 class LogSpace:
