@@ -11,7 +11,8 @@ cdef class Rows:
     cdef readonly int count
     cdef readonly Ints start, column, owner, age
     cdef readonly Doubles lower, upper, value
-    cdef Ints place
+    cdef Ints place, block, offset
+    cdef list blocks
     cdef int end
     cdef Doubles reach
     cdef double constant, rounding
@@ -21,5 +22,6 @@ cdef class Rows:
     cdef void close_estimate(self, double sign, double side, double size, int owner)
     cpdef void truncate(self, int count) noexcept
     cdef object pack(self, object chosen)
-    cdef void unpack(self, Doubles packed)
+    cdef void unpack(self, object saved)
+    cdef void _write_block(self, object chosen)
     cdef void _reserve(self, int rows, int entries)

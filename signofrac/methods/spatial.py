@@ -10,8 +10,10 @@ from signofrac.bounding.steps import Bounder
 from signofrac.reformulate.program import Program
 from signofrac.reformulate.translate import translate
 from signofrac.relax.forms import best_form
+from signofrac.search.changes import BoxStore
 from signofrac.search.incumbent import Incumbent, Start
 from signofrac.search.monitor import Monitor
+from signofrac.search.nodes import Branch, Node
 from signofrac.search.outcome import Outcome
 from signofrac.search.regions import Region
 from signofrac.search.tree import Tree
@@ -34,6 +36,14 @@ class Spatial(Bounder):
         box = best_form(program, strengthen(program))
         monitor.check()
         super().__init__(program, box, incumbent, monitor, starts)
+        self.boxes = BoxStore(box.graph.variables, box.graph.size)
+
+    def bound(self, node: Node[Region]) -> None:
+        node.region = self.boxes.opened(node.region)
+        super().bound(node)
+
+    def split(self, node: Node[Region]) -> list[Branch[Region]]:
+        return self.boxes.kept(super().split(node), node.region.column)
 
     def tree(self) -> Tree[Region]:
         """The search, on the job's workers and from its checkpoint if it has these."""

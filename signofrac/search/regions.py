@@ -10,6 +10,7 @@ class Region(NamedTuple):
     """A box: the `ends` of its parent's, which two children share, but for the range of one `column`."""
 
     ends: Any
+    """An array of the shape 2 x columns, or while the node waits, perhaps a `Changed` that stands for one."""
     column: int = -1
     lower: float = -math.inf
     upper: float = math.inf
