@@ -15,7 +15,7 @@ if not cython.compiled:
 
     Bytes = Any
 
-EXACT, MOST_SKIPPED, STEP = 255, 255, 1 / 256
+EXACT, MOST_SKIPPED, STEP = 255, 255, 2.0**-8
 MOST_BYTES = 19  # of one column
 
 

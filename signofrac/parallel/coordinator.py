@@ -21,7 +21,8 @@ from signofrac.bounding.steps import Bounder
 from signofrac.parallel import workers as pool
 from signofrac.parallel.fingerprints import graph_fingerprint
 from signofrac.parallel.pace import Pace
-from signofrac.parallel.slices import Blueprint, OtherGraph, Packed, Report, Slice, View, packed, search_slice
+from signofrac.parallel.packing import Packed, packed, read_reply
+from signofrac.parallel.slices import Blueprint, OtherGraph, Report, Slice, View, search_slice
 from signofrac.parallel.statistics import Statistics
 from signofrac.parallel.workers import Workers, failure_of, promised, task_options
 from signofrac.search.monitor import Stop
@@ -38,6 +39,7 @@ MOST_LOST = 10  # nodes; past that, the workers fail on everything
 @dataclass(eq=False)
 class _Loan:
     nodes: list[Node[Region]] = field(default_factory=list)
+    packed: list[Packed] = field(default_factory=list)
     future: Future[Any] = field(default_factory=Future)
     created: int = 0
     node_limit: float = 0
@@ -145,11 +147,11 @@ class Coordinator(Tree[Region]):
             self._loans.pop()
             return False
         seconds = self._pace.seconds(is_scarce=len(self.open) < ready - 1)
-        self._briefed += 1
+        self._briefed, loan.packed = self._briefed + 1, packed(loan.nodes)
         work = Slice(
             search=self._name,
             blueprint=self._blueprint if self._briefed <= _BLUEPRINTS * ready else None,
-            nodes=packed(loan.nodes),
+            nodes=loan.packed,
             created=self.created,
             point=self.incumbent.point,
             statistics=Statistics.of(self.bounder),
@@ -224,9 +226,10 @@ class Coordinator(Tree[Region]):
             return Node(region, bound, moved(number), moved(parent), depth, label)
 
         lent = {node.number: node for node in loan.nodes}
-        for node in [*map(node_of, report.waiting), *(lent[number] for number in report.untouched)]:
+        diving, waiting = read_reply(report.nodes, loan.packed)
+        for node in [*map(node_of, waiting), *(lent[number] for number in report.untouched)]:
             self.open.add(node)
-        self.open.stack += map(node_of, report.diving)
+        self.open.stack += map(node_of, diving)
         if self.record is not None:
             for number, (parent, *rest) in report.record.items():
                 self.record.nodes[moved(number)] = (moved(parent), *rest)

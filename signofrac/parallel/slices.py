@@ -6,7 +6,7 @@ import math
 import pickle
 import threading
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -17,25 +17,18 @@ from signofrac.bounding.steps import Bounder
 from signofrac.modeling.options import Options
 from signofrac.modeling.problem import Problem
 from signofrac.parallel.fingerprints import graph_fingerprint
+from signofrac.parallel.packing import Packed, packed, reply
 from signofrac.parallel.statistics import Statistics
 from signofrac.reformulate.scaling.rescaling import Rescaling
 from signofrac.search.incumbent import Incumbent
 from signofrac.search.monitor import Monitor, Stop
 from signofrac.search.nodes import Node, OpenNodes
-from signofrac.search.regions import Region
 from signofrac.search.rescaled import RescaledIncumbent, original_of
 from signofrac.search.trace import Trace, TreeRecord
 from signofrac.search.tree import Tree
 
 _KEPT_SEARCHES = 4  # by each worker; a cluster may serve several jobs at once
 _local = threading.local()
-
-Packed = tuple[Region, float, int, int | None, int, str]
-"""The fields of a `Node`. Even a worker that is a thread gets nodes of its own."""
-
-
-def packed(nodes: Iterable[Node[Region]]) -> list[Packed]:
-    return [(node.region, node.bound, node.number, node.parent, node.depth, node.label) for node in nodes]
 
 
 class View(NamedTuple):
@@ -98,8 +91,8 @@ class Slice:
 
 @dataclass(frozen=True)
 class Report:
-    diving: list[Packed]
-    waiting: list[Packed]
+    nodes: bytes
+    """The `reply` with those of the dive in progress, and the new ones that wait."""
     untouched: list[int]
     """The numbers of the lent nodes that are still waiting, which need not travel back."""
     unresolved: list[tuple[float, str]]
@@ -190,9 +183,9 @@ class _Searcher:
             unbounded = str(proof)
         if monitor.stopped:
             raise MemoryError(monitor.stopped)
+        waiting = [node for _, number, node in tree.open.heap if number >= work.created]
         return Report(
-            diving=packed(tree.open.stack),
-            waiting=packed(node for _, number, node in tree.open.heap if number >= work.created),
+            nodes=reply([packed(tree.open.stack), packed(waiting)], work.nodes),
             untouched=[number for _, number, _ in tree.open.heap if number < work.created],
             unresolved=tree.unresolved,
             point=incumbent.point,

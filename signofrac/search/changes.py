@@ -40,12 +40,20 @@ class Changed:
         return whole
 
 
+def can_be_parent(ends: Any) -> bool:
+    return ends is not None and getattr(ends, "links", 0) < LONGEST_CHAIN
+
+
+def give_of(variables: int, columns: int) -> Any:
+    return np.where(np.arange(columns) < variables, 0.0, GIVE)
+
+
 class BoxStore:
     """It follows one search: each region is `opened`, and its branches are then `kept`."""
 
     def __init__(self, variables: int, columns: int) -> None:
         self._is_large, self._splits = columns >= FEWEST_COLUMNS, 0
-        self._give = np.where(np.arange(columns) < variables, 0.0, GIVE)
+        self._give = give_of(variables, columns)
         self._parent: tuple[Any, Any] = None, None
         """The box of the region in hand: as it is stored, and the array of that."""
         self._last: tuple[Any, Any, Any] = None, None, None
@@ -65,8 +73,7 @@ class BoxStore:
         """`column` is the one whose split made the region in hand. It stays exact, lest regions overlap."""
         self._splits += 1
         parent, old = self._parent
-        is_worth = branches and self._is_large and self._splits >= FIRST_SPLITS and parent is not None
-        if not is_worth or getattr(parent, "links", 0) >= LONGEST_CHAIN:
+        if not (branches and self._is_large and self._splits >= FIRST_SPLITS and can_be_parent(parent)):
             return branches
         ends, array, give = branches[0].region.ends, old.copy(), self._give.copy()
         give[column] = 0.0

@@ -70,7 +70,7 @@ def test_version_1_opens_whole(version_1, restored_widths, monkeypatch):
     model = signofrac.read(RATIO)
     stopped = model.solve(checkpoint=version_1, time_limit=0)
     assert (stopped.status, stopped.bound, tuple(stopped.x.values())) == ("limit", saved.bound, saved.point)
-    assert np.array_equal(only_solve(version_1).frontier.boxes, saved.frontier.boxes)
+    assert only_solve(version_1).frontier.boxes == saved.frontier.boxes
 
     assert_proven(model.solve(checkpoint=version_1))
     is_same_graph = graph_fingerprint(graphs[0]) == saved.frontier.refinement.graph
@@ -100,6 +100,15 @@ def test_the_refinement_is_used_with_the_graph_that_it_was_made_for(version_1, r
 def test_version_2_resumes(path, restored_widths):
     shutil.copy(FIXTURES / "version_2.checkpoint", path)
     assert_refused(path, "saved with gap 0.0001 and no abs_gap", abs_gap=1e-6)
+    assert_proven(signofrac.read(RATIO).solve(checkpoint=path))
+    assert restored_widths
+
+
+def test_version_3_resumes(path, restored_widths):
+    shutil.copy(FIXTURES / "version_3.checkpoint", path)
+    saved = only_solve(path).frontier
+    assert max(saved.boxes.parents) > 0
+    assert saved.refinement.boxes.whole().sum() == approx(132838.6278694, rel=1e-12)
     assert_proven(signofrac.read(RATIO).solve(checkpoint=path))
     assert restored_widths
 
@@ -134,9 +143,12 @@ def test_boxes_that_differ_only_in_lost_columns_become_one(path, families, resto
     alone = model.solve()
     model.solve(checkpoint=path, node_limit=alone.nodes // 2)
     saved = only_solve(path).frontier
+    alike = saved.boxes.mapped(lambda ends: np.where(np.isfinite(ends), [[0], [1e9]], ends))
     rewrite(
         path,
-        frontier=replace(saved, refinement=None, boxes=np.zeros_like(saved.boxes) + np.array([[0], [1e9]])),
+        frontier=replace(
+            saved, refinement=None, boxes=alike, splits=np.tile([0, 0, 1e9], (len(saved.splits), 1))
+        ),
     )
     assert model.solve(checkpoint=path).objective == approx(alone.objective, rel=2e-4)
     assert (len(saved.bounds) > 1, restored_widths) == (True, [50])
@@ -247,17 +259,21 @@ signofrac.read(model).solve(workers=2, checkpoint=path, progress=progress, metho
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it has no such signals")
 @pytest.mark.parametrize("name", ["SIGKILL", "SIGTERM"])
-def test_a_killed_solve_resumes_and_leaves_no_process(name, path, tmp_path):
+def test_a_killed_solve_resumes_and_leaves_no_process(name, path, tmp_path, rugged_model):
     pytest.importorskip("psutil")
     number = getattr(signal, name)
     (script := tmp_path / "script.py").write_text(SCRIPT)
+    model, least = rugged_model(0)
+    model.write(source := tmp_path / "rugged.mod")
     # The workers share the script's standard error, so this returns only when they have ended too.
-    ran = subprocess.run([sys.executable, script, RATIO, path, str(+number)], capture_output=True, timeout=90)
+    ran = subprocess.run(
+        [sys.executable, script, source, path, str(+number)], capture_output=True, timeout=90
+    )
     assert (ran.returncode, ran.stderr, len(set(ran.stdout.split()))) == (-number, b"", 2)
 
     saved, trace = only_solve(path), signofrac.Trace()
-    result = signofrac.read(RATIO).solve(checkpoint=path, trace=trace, method="spatial")
-    assert_proven(result)
+    result = signofrac.read(source).solve(checkpoint=path, trace=trace, method="spatial")
+    assert (result.status, result.objective) == ("optimal", approx(least, rel=2e-4))
     roots = [node for node in trace.to_dict()["trees"][0]["nodes"] if node["parent"] is None]
     assert {node["branch"] for node in roots} == {"from the checkpoint"}
     assert only_solve(path).nodes == saved.nodes + result.nodes
@@ -276,7 +292,7 @@ def assert_refused(path, message, model=None, **options):
         (lambda text: text[: len(text) // 2], "is damaged"),
         (lambda text: text.replace('"bound":0.0', '"bound":0.1'), "is damaged"),
         (lambda text: text.replace('"job"', '"work"'), "is damaged"),
-        (lambda text: text.replace('"version": 1', '"version": 3'), "needs a later release"),
+        (lambda text: text.replace('"version": 1', '"version": 4'), "needs a later release"),
         (lambda text: "", "is not a checkpoint"),
         (lambda text: "[" * 100_000, "is not a checkpoint"),
         (lambda text: RATIO.read_text(), "is not a checkpoint"),
@@ -293,9 +309,21 @@ def test_the_saved_point_is_checked_again(point, version_1):
     assert_refused(version_1, "do not fit the model")
 
 
-def test_nodes_of_the_wrong_shape_are_refused(version_1):
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda f: {"homes": f.homes[1:]},
+        lambda f: {"homes": f.homes + 1},
+        lambda f: {"splits": f.splits - 0.5},
+        lambda f: {"boxes": replace(f.boxes, parents=[0] * len(f.homes))},
+        lambda f: {"boxes": replace(f.boxes, columns=3)},
+        lambda f: {"boxes": replace(f.boxes, changes=[data[:-1] for data in f.boxes.changes])},
+        lambda f: {"boxes": replace(f.boxes, changes=[bytes([0, 1, 1])] * len(f.homes))},
+    ],
+)
+def test_nodes_of_the_wrong_shape_are_refused(damage, version_1):
     saved = only_solve(version_1).frontier
-    rewrite(version_1, frontier=replace(saved, boxes=saved.boxes[1:]))
+    rewrite(version_1, frontier=replace(saved, **damage(saved)))
     assert_refused(version_1, "is damaged")
 
 

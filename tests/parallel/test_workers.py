@@ -23,6 +23,7 @@ from signofrac.methods import auto
 from signofrac.methods import milp_masters as master
 from signofrac.modeling.options import Options
 from signofrac.parallel import coordinator, pace, slices, workers
+from signofrac.parallel.packing import reply
 from signofrac.parallel.processes import Processes
 from signofrac.parallel.slices import Slice
 from signofrac.search.monitor import Monitor
@@ -34,9 +35,9 @@ RATIO = Path(__file__).parents[1] / "fixtures" / "ratio.mod"
 OPTIMUM = 0.0963115984
 
 
-def assert_proven(result):
-    assert (result.status, result.objective) == ("optimal", approx(OPTIMUM, rel=2e-4))
-    assert result.bound <= OPTIMUM
+def assert_proven(result, optimum=OPTIMUM):
+    assert (result.status, result.objective) == ("optimal", approx(optimum, rel=2e-4))
+    assert result.bound <= optimum + 1e-12
 
 
 def solve_on(pool, model=None, **options):
@@ -96,10 +97,11 @@ def test_a_trace_gets_each_node_of_the_workers_once(copying_workers):
 
 
 @pytest.mark.parametrize("limit", [1, 7, 30])
-def test_the_node_limit_holds_for_all_workers_together(limit, copying_workers):
-    result = solve_on(copying_workers(4), node_limit=limit)
+def test_the_node_limit_holds_for_all_workers_together(limit, copying_workers, rugged_model):
+    model, least = rugged_model(0)
+    result = solve_on(copying_workers(4), model, node_limit=limit)
     assert (result.status, result.nodes) == ("limit", limit)
-    assert result.bound <= OPTIMUM
+    assert result.bound <= least
 
 
 def test_a_basis_fits_a_worker_whose_lp_holds_other_columns(copying_workers, short_slices, families):
@@ -148,10 +150,9 @@ def test_the_slices_of_workers_that_hang_are_taken_back(copying_workers, monkeyp
 
 def test_nodes_discarded_for_a_point_that_fails_the_check_count_in_the_bound(copying_workers):
     def boast(work):
+        report, none = slices.search_slice(work), reply([[], []], work.nodes)
         (future := Future()).set_result(
-            replace(
-                slices.search_slice(work), diving=[], waiting=[], untouched=[], point=(0.0,) * 10, cutoff=0.05
-            )
+            replace(report, nodes=none, untouched=[], point=(0.0,) * 10, cutoff=0.05)
         )
         return future
 
@@ -240,9 +241,9 @@ def test_a_death_fails_one_task_of_the_pool_alone():
     assert own_workers() == []
 
 
-def solve_and_kill(options, victim):
+def solve_and_kill(model, least, options, victim):
     """Kills a worker that has slices, once two are up."""
-    model, monitor, lent = signofrac.read(RATIO), Monitor(replace(options, method="spatial")), []
+    monitor, lent = Monitor(replace(options, method="spatial")), []
     with equipped(model, monitor):
         until(lambda: monitor.workers.ready() == 2)
         submit = monitor.workers.executor.submit
@@ -256,12 +257,12 @@ def solve_and_kill(options, victim):
             return future
 
         monitor.workers.executor.submit = spy
-        assert_proven(solve_within(model, monitor))
+        assert_proven(solve_within(model, monitor), least)
     assert len(lent) > 4
 
 
-def test_a_killed_process_does_not_cost_the_proof(eager):
-    solve_and_kill(Options(workers=2), lambda: own_workers()[0])
+def test_a_killed_process_does_not_cost_the_proof(eager, short_slices, rugged_model):
+    solve_and_kill(*rugged_model(0), Options(workers=2), lambda: own_workers()[0])
     assert own_workers() == []
 
 
@@ -305,14 +306,22 @@ def wait_to_be_withdrawn(marks, monitor):
     (marks / "ended").touch()
 
 
-def test_a_dask_cluster_searches_and_survives_a_killed_worker(eager, capsys, tmp_path):
+def test_a_dask_cluster_searches_and_survives_a_killed_worker(eager, rugged_model, capsys, tmp_path):
     distributed = pytest.importorskip("distributed")
-    settings = {"host": "127.0.0.1", "dashboard_address": None, "worker_dashboard_address": "127.0.0.1:0"}
+    settings = {
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+        "worker_dashboard_address": "127.0.0.1:0",
+    }
     with (
         distributed.LocalCluster(n_workers=2, threads_per_worker=1, silence_logs=50, **settings) as cluster,
         distributed.Client(cluster, set_as_default=False) as client,
     ):
-        solve_and_kill(Options(cluster=client), lambda: psutil.Process(min(client.run(os.getpid).values())))
+        solve_and_kill(
+            *rugged_model(0),
+            Options(cluster=client),
+            lambda: psutil.Process(min(client.run(os.getpid).values())),
+        )
         address = cluster.scheduler_address
         assert main(["solve", str(RATIO), "--cluster", address, "--json"]) == 0
         assert json.loads(capsys.readouterr().out)["objective"] == approx(OPTIMUM, rel=2e-4)

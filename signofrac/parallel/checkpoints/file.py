@@ -8,15 +8,18 @@ import math
 import zlib
 from dataclasses import dataclass, field
 from hashlib import sha256
+from itertools import accumulate, pairwise
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from signofrac.modeling.errors import ModelError
+from signofrac.parallel.checkpoints.boxes import Boxes
 from signofrac.results.saving import save_text
 
-FORMAT, VERSION = "signofrac checkpoint", 2
+FORMAT, VERSION = "signofrac checkpoint", 3
+_MOST_COLUMNS = 10**7
 
 
 @dataclass(frozen=True)
@@ -24,8 +27,8 @@ class Refinement:
     """What has a meaning only for the graph with this fingerprint."""
 
     graph: str
-    boxes: Any
-    """By node: the lower and the upper ends of the columns that follow the variables."""
+    boxes: Boxes
+    """Of the columns that follow the variables, with the same parents as the frontier's."""
     tallies: Any
     widths: Any
     failures: int
@@ -39,8 +42,12 @@ class Frontier:
     set_aside: list[tuple[float, str]]
     bounds: Any
     depths: Any
-    boxes: Any
-    """By node: the lower and the upper ends of the variables."""
+    homes: Any
+    """By node: the place of its box."""
+    splits: Any
+    """By node: a column, and a lower and an upper end by which that box is narrowed."""
+    boxes: Boxes
+    """Of the variables."""
     refinement: Refinement | None
 
 
@@ -91,9 +98,9 @@ def read(path: Path) -> SavedJob:
         raise refusal(path, f"has version {version} of the format, which needs a later release of signofrac")
     try:
         job = content["job"]
-        if version not in (1, VERSION) or sha256(_canonical(job).encode()).hexdigest() != content["sha256"]:
+        if version not in (1, 2, 3) or sha256(_canonical(job).encode()).hexdigest() != content["sha256"]:
             raise ValueError("the checksum differs")
-        solves = dict(map(_solve_from_json, job["solves"]))
+        solves = dict(_solve_from_json(solve, version) for solve in job["solves"])
         return SavedJob(_typed(job["model"], str), _number(job["gap"]), _abs_gap(job), solves)
     except (ValueError, KeyError, TypeError, OverflowError, RecursionError, zlib.error):
         raise refusal(path, "is damaged") from None
@@ -113,6 +120,7 @@ def _solve_to_json(key: Key, solve: SavedSolve) -> dict[str, Any]:
     if (frontier := solve.frontier) is not None:
         refinement = frontier.refinement
         content["frontier"] = _encoded(frontier) | {
+            "parents": _array_to_json(np.array(frontier.boxes.parents)),
             "cutoff": _strict(frontier.cutoff),
             "set_aside": [[_strict(bound), reason] for bound, reason in frontier.set_aside],
             "refinement": refinement and _encoded(refinement),
@@ -120,7 +128,7 @@ def _solve_to_json(key: Key, solve: SavedSolve) -> dict[str, Any]:
     return content
 
 
-def _solve_from_json(content: Any) -> tuple[Key, SavedSolve]:
+def _solve_from_json(content: Any, version: int) -> tuple[Key, SavedSolve]:
     point, frontier = content["point"], content["frontier"]
     solve = SavedSolve(
         None if point is None else tuple(map(_number, _typed(point, list))),
@@ -128,18 +136,26 @@ def _solve_from_json(content: Any) -> tuple[Key, SavedSolve]:
         _typed(content["nodes"], int),
         _typed(content["method"], str),
         _typed(content["reason"], str | None),
-        None if frontier is None else _frontier_from_json(frontier),
+        None if frontier is None else _frontier_from_json(frontier, version),
     )
     return (_typed(content["problem"], str), _number(content["gap"]), _abs_gap(content)), solve
 
 
-def _frontier_from_json(content: Any) -> Frontier:
+def _frontier_from_json(content: Any, version: int) -> Frontier:
     bounds = _array(content["bounds"], None)
     count, refinement = len(bounds), content["refinement"]
+    if version < 3:  # each node has a whole box of its own
+        parents, homes, splits = None, np.arange(count), np.tile([0, -math.inf, math.inf], (count, 1))
+    else:
+        parents = _array(content["parents"], None)
+        parents = _whole_numbers(parents, -1, np.arange(len(parents))).tolist()
+        homes = _whole_numbers(_array(content["homes"], count), 0, len(parents))
+        splits = _array(content["splits"], count, 3)
+        _whole_numbers(splits[:, 0], 0, _MOST_COLUMNS)
     if refinement is not None:
         refinement = Refinement(
             _typed(refinement["graph"], str),
-            _array(refinement["boxes"], count, 2, None),
+            _boxes(refinement["boxes"], parents, count),
             _array(refinement["tallies"], None),
             _array(refinement["widths"], None),
             _typed(refinement["failures"], int),
@@ -149,17 +165,51 @@ def _frontier_from_json(content: Any) -> Frontier:
         [(_number(bound), _typed(reason, str)) for bound, reason in content["set_aside"]],
         bounds,
         _array(content["depths"], count),
-        _array(content["boxes"], count, 2, None),
+        homes,
+        splits,
+        _boxes(content["boxes"], parents, count),
         refinement,
     )
 
 
 def _encoded(part: Frontier | Refinement) -> dict[str, Any]:
-    def encoded(array: Any) -> dict[str, Any]:
-        data = base64.b64encode(zlib.compress(array.astype("<f8").tobytes(), 1)).decode()
-        return {"shape": array.shape, "data": data}
+    boxes = {
+        "columns": part.boxes.columns,
+        "lengths": _array_to_json(np.array([*map(len, part.boxes.changes)])),
+        "data": _text_of(b"".join(part.boxes.changes)),
+    }
+    arrays = {name: _array_to_json(v) for name, v in vars(part).items() if isinstance(v, np.ndarray)}
+    return vars(part) | arrays | {"boxes": boxes}
 
-    return {name: encoded(v) if isinstance(v, np.ndarray) else v for name, v in vars(part).items()}
+
+def _array_to_json(array: Any) -> dict[str, Any]:
+    return {"shape": array.shape, "data": _text_of(array.astype("<f8").tobytes())}
+
+
+def _text_of(data: bytes) -> str:
+    return base64.b64encode(zlib.compress(data, 1)).decode()
+
+
+def _bytes_of(text: str, length: int) -> bytes:
+    data = zlib.decompressobj().decompress(base64.b64decode(text), length + 1)
+    if len(data) != length:
+        raise ValueError("the data has the wrong length")
+    return data
+
+
+def _boxes(content: Any, parents: list[int] | None, nodes: int) -> Boxes:
+    if parents is None:
+        array = _array(content, nodes, 2, None)
+        return Boxes.of(array, array.shape[2])[0]
+    if not 0 <= (columns := _typed(content["columns"], int)) < _MOST_COLUMNS:
+        raise ValueError("no box has so many columns")
+    lengths = _whole_numbers(_array(content["lengths"], len(parents)), 0, 2**31).tolist()
+    data, cuts = _bytes_of(content["data"], sum(lengths)), accumulate(lengths, initial=0)
+    boxes = Boxes(columns, parents, [data[start:end] for start, end in pairwise(cuts)])
+    with np.errstate(all="ignore"):
+        if any(np.isnan(ends).any() for _, _, ends in boxes.walk()):
+            raise ValueError("a box holds NaN")
+    return boxes
 
 
 def _array(content: Any, *wanted: int | None) -> Any:
@@ -167,11 +217,16 @@ def _array(content: Any, *wanted: int | None) -> Any:
     shape = [_typed(length, int) for length in content["shape"]]
     if any(length < 0 or want not in (None, length) for length, want in zip(shape, wanted, strict=True)):
         raise ValueError("an array has the wrong shape")
-    data = zlib.decompressobj().decompress(base64.b64decode(content["data"]), 8 * math.prod(shape) + 1)
-    array = np.frombuffer(data, "<f8").reshape(shape)
+    array = np.frombuffer(_bytes_of(content["data"], 8 * math.prod(shape)), "<f8").reshape(shape)
     if np.isnan(array).any():
         raise ValueError("an array holds NaN")
     return array
+
+
+def _whole_numbers(array: Any, least: int, limit: Any) -> Any:
+    if not ((least <= array) & (array < limit) & (array == np.floor(array))).all():
+        raise ValueError("a place is out of range")
+    return array.astype(int)
 
 
 def _strict(number: float) -> float | str:

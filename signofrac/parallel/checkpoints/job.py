@@ -150,7 +150,7 @@ class Checkpoint:
         problem, point, frontier = incumbent.problem, saved.point, saved.frontier
         count = len(problem.variables)
         fits = point is None or (len(point) == count and problem.admits(point))
-        if not fits or (frontier is not None and frontier.boxes.shape[2] != count):
+        if not fits or (frontier is not None and frontier.boxes.columns != count):
             self._running.clear()
             self._has_news = False
             raise file.refusal(self.path, "holds a point or nodes that do not fit the model")
