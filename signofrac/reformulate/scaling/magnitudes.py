@@ -9,6 +9,7 @@ not squares, so that a big-M, a negligible term or a bound of 1e-30 is outvoted.
 from __future__ import annotations
 
 import math
+from collections import Counter
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -28,6 +29,7 @@ _BOUND, _FAR_BOUND = 0.7, 0.02
 _SWITCHED = 0.1  # a term that is a binary alone, as a big-M is
 _ARGUMENT = 0.5  # that the argument of a function is near one; one with a pole looks alike at all magnitudes
 _GUESS = 1e-3  # that a magnitude is one, where nothing else tells
+_ENDLESS = 30  # in binary digits; an integer's bound beyond stands for none
 _RIDGE = 1e-9
 _NOISE = 2.0  # in binary digits; smaller residuals count by their squares
 _REWEIGHTINGS = 5
@@ -82,8 +84,11 @@ def node_magnitudes(problem: Problem, *, near_zero: bool = False) -> dict[int, f
 def _start(
     problem: Problem, limits: list[tuple[float, float]], from_zero: float = _BOUND
 ) -> tuple[_Fit, dict[int, _Form]]:
-    """A form for each variable, and a fit that knows their bounds. `from_zero` weighs a range with zero."""
-    fit, forms = _Fit(), {}
+    """A form for each variable, and a fit that knows their bounds. `from_zero` weighs a range with zero.
+
+    One such bound on many variables is often a stand-in for none, and so counts once for them all.
+    """
+    fit, forms, shared = _Fit(), {}, Counter(most for _, most in limits)
     for variable, (least, most) in zip(paced(problem.variables), limits, strict=True):
         if variable.is_discrete and not variable.values:
             least = max(least, 0.0)
@@ -91,8 +96,11 @@ def _start(
             forms[id(variable)] = _Form((least + most) / 2 if most > -math.inf else 0.0, {})
         else:
             forms[id(variable)] = form = fit.unknown()
+            if variable.is_discrete and not variable.values and most > _ENDLESS:
+                fit.expect(form, least, _FAR_BOUND)
+                continue
             for limit in filter(math.isfinite, (least, most)):
-                fit.expect(form, limit, _BOUND if least > -math.inf else from_zero)
+                fit.expect(form, limit, _BOUND if least > -math.inf else from_zero / shared[most])
     return fit, forms
 
 
@@ -116,7 +124,9 @@ def _gather(problem: Problem, constants: dict[int, float], forms: dict[int, _For
         if not node.varies:
             forms[key] = _Form(_log(constants[key]), {})
         elif isinstance(node, ex.Sum):
-            if len(args) == 1 and not node.constant:
+            # Beside a binary alone, a small constant only keeps the sum from zero.
+            is_guard = len(args) == 1 and args[0] in binaries and 0 < node.constant < node.coefficients[0]
+            if len(args) == 1 and (is_guard or not node.constant):
                 constant, exponents = forms[args[0]]
                 forms[key] = _Form(constant + _log(node.coefficients[0]), exponents)
             else:
