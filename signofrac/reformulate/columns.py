@@ -19,6 +19,7 @@ from signofrac.functions.univariate import Univariate
 from signofrac.modeling.pacing import paced
 from signofrac.native.floats import TINY
 from signofrac.reformulate.perspectives import is_perspective_factor, with_perspectives
+from signofrac.reformulate.presolve.hulls import as_hull
 from signofrac.reformulate.program import Function, Program
 from signofrac.reformulate.sections.expansion import as_positive_terms, clear_depth
 from signofrac.reformulate.signomial import (
@@ -111,6 +112,8 @@ class Columns:
         if len(left) > len(right):
             left, right = right, left
         if len(left) > 1:
+            if self.rewrites and (hull := as_hull(self, left, right) or as_hull(self, right, left)):
+                return hull
             left = self._as_term(left)
             right = self._as_term(right)
         elif len(right) > 1 and not is_constant(left) and not self._distributes(next(iter(left)), right):

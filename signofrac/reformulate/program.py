@@ -27,9 +27,13 @@ class Row:
     upper: float
     slack_side: Literal["lower", "upper"] | None = None
     """A side that holds, but that a relaxation loses nothing without."""
+    is_restated: bool = False
+    """Whether another row says as much, in a form that is better to relax."""
 
     @property
     def binding_sides(self) -> tuple[float, float]:
+        if self.is_restated:
+            return -math.inf, math.inf
         return (
             -math.inf if self.slack_side == "lower" else self.lower,
             math.inf if self.slack_side == "upper" else self.upper,

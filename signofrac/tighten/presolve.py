@@ -6,6 +6,7 @@ import numpy as np
 
 from signofrac.reformulate.lifting.graph import POWER, PRODUCT, QUOTIENT
 from signofrac.reformulate.lifting.lift import Forms, lift
+from signofrac.reformulate.presolve.cones import state_cones
 from signofrac.reformulate.presolve.equalities import mark_slack_sides
 from signofrac.reformulate.presolve.indeterminate import bound_denominators_by_rows, bound_indeterminate_terms
 from signofrac.reformulate.presolve.periods import keep_one_period
@@ -39,7 +40,7 @@ def strengthen(program: Program) -> Box:
     if _signs(program, nonlinear) != signs:  # signs decide what is convex
         box = propagated(program, CHAINS)
     program.nonzero |= needed_factors(box)
-    return box
+    return propagated(program, CHAINS) if state_cones(program) else box
 
 
 def needed_factors(box: Box) -> set[int]:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from signofrac.modeling.pacing import paced
 from signofrac.reformulate.lifting.builder import Builder
 from signofrac.reformulate.lifting.chains import Chains
+from signofrac.reformulate.lifting.granular import in_steps
 from signofrac.reformulate.lifting.graph import EXP, LOG, MAX, OVER, UNDER, Graph
 from signofrac.reformulate.lifting.log_variables import CONCAVE_TERMS, LogSpace, plain_variables
 from signofrac.reformulate.lifting.norms import Squares, squares_under_root
@@ -79,7 +80,15 @@ class _Lifter:
         in_logs = [self.forms.logs and self._compare_logarithms(terms, sign, side) for sign, side in binding]
         sides = sum(UNDER if sign > 0 else OVER for sign, _ in binding)
         is_relaxed = self.forms.chains or not all(in_logs)  # or else its form in log space stands for it
-        self.built.row(lower, self._linear(terms), upper, sides if is_relaxed else 0)
+        linear = self._linear(terms)
+        if self._gives_cost(terms):
+            linear = in_steps(self.built, linear)
+        self.built.row(lower, linear, upper, sides if is_relaxed else 0)
+
+    def _gives_cost(self, terms: Signomial) -> bool:
+        """Whether a row holds the one continuous variable that is the cost."""
+        cost = self.program.cost
+        return len(cost) == 1 and cost.keys() <= terms.keys() and not self.program.is_whole(min(cost))
 
     def add_cost(self) -> None:
         built, cost = self.built, self.program.cost

@@ -27,6 +27,7 @@ from signofrac.reformulate.signomial import (
 
 _ROUNDING = 2e-15  # of the diagonal, per variable: what elimination leaves of a singular matrix
 _LEAST_PIVOT = 1e-9  # of its entry in the diagonal
+_MOST_SHIFT = 1e-3  # of the diagonal
 _MOST_VARIABLES = 300
 
 
@@ -50,8 +51,8 @@ def _completed(program: Program, terms: Signomial, sign: float) -> Signomial:
             continue
         place = {j: k for k, j in enumerate(columns)}
         own = [m for m in products if m[0][0] in place] + [single(j, 2.0) for j in columns]
-        squares = _squares(_matrix(terms, own, place) * sign)
-        if squares is not None:
+        matrix = _matrix(terms, own, place) * sign
+        if (squares := _squares(matrix) or _shifted_squares(matrix)) is not None:
             replaced = set(own)
             terms = {m: c for m, c in terms.items() if m not in replaced}
             for weight, vector in squares:
@@ -102,6 +103,19 @@ def _squares(matrix: np.ndarray) -> list[tuple[float, list[float]]] | None:
         matrix[pivot], matrix[:, pivot] = 0.0, 0.0
     roots = np.sqrt(diagonal)
     return squares if (np.abs(matrix) <= noise * np.outer(roots, roots)).all() else None
+
+
+def _shifted_squares(matrix: np.ndarray) -> list[tuple[float, list[float]]] | None:
+    """The same for a matrix that is semidefinite only up to its printed digits, like a covariance of few
+    observations. A little is added to its diagonal, and taken off again by squares of negative weight."""
+    diagonal = matrix.diagonal()
+    with np.errstate(all="ignore"):
+        correlations = matrix / np.outer(np.sqrt(diagonal), np.sqrt(diagonal))
+    if not np.isfinite(correlations).all() or (least := np.linalg.eigvalsh(correlations)[0]) < -_MOST_SHIFT:
+        return None
+    shift = (diagonal * (1 - 1.1 * min(least, 0.0) + 10 * _LEAST_PIVOT)) - diagonal
+    squares = _squares(matrix + np.diag(shift))
+    return squares and squares + list(zip((-shift).tolist(), np.eye(len(shift)).tolist(), strict=True))
 
 
 def _column(program: Program, form: Signomial) -> int:
