@@ -10,6 +10,7 @@ import numpy as np
 
 from signofrac.branching.candidates import Candidates
 from signofrac.branching.scores import Scores
+from signofrac.relax.cuts.separators import Cuts
 from signofrac.relax.linear import Relaxation
 from signofrac.relax.obbt import Obbt
 from signofrac.search.incumbent import Incumbent
@@ -27,6 +28,7 @@ _COARSE_VIOLATION, _FINE_VIOLATION = 1e-4, 3e-9  # relative, that earn a tangent
 _OF_GAP, _OF_NONCONVEX = 0.2, 0.6  # what tangents must promise: of the gap, and of the nonconvex violation
 _GAP_WITHOUT_POINT = 0.05  # of the stand-in for the gap, as the cut loop counts it
 _LEAST_GAIN, _LEAST_GAIN_OF_GAP = 0.02, 1e-6  # a round stalls under these shares of its promise and the gap
+_CUT_GAIN, _ROOT_CUT_GAIN = 0.03, 0.003  # of the gap, by which a round of cuts on products earns another
 _MOST_STALLS, _MOST_STALLS_WITHOUT_SPLIT = 2, 11
 _BETWEEN_DRAWINGS, _WORTH_DRAWING = 8, 0.5  # columns of OBBT; the sum of the shares that they must lose
 
@@ -43,6 +45,7 @@ class LpRelaxation:
         self.simplex, self.scores = lp.simplex, Scores(lp)
         self.candidates = Candidates(lp, self.scores)
         self.obbt = Obbt(lp)
+        self.cuts = Cuts(lp, monitor.check)
         self.objective = -math.inf
         """The node's bound on the relaxation objective."""
         self.solves, self.solve_work = 0, 0.0
@@ -85,17 +88,24 @@ class LpRelaxation:
 
     def solve(self, node: Node[Region], look_for_points: Callable[[Node[Region]], None]) -> None:
         """The cut loop. Where nothing can be split, only tangents and better points can close the node."""
-        lp, scores, stalls = self.lp, self.scores, 0
+        lp, scores, stalls, cuts_pay = self.lp, self.scores, 0, True
         self._solve_lp(node)
         while lp.is_solved and node.bound < self.incumbent.cutoff:
             scores.sum_violations()
             gap = self.gap_to_cutoff * (_GAP_WITHOUT_POINT if self.incumbent.point is None else 1.0)
             if scores.needs_split or self.candidates.has_fractional():
-                would_pay = self._tangents_would_pay(gap)
+                self.cuts.find_switches()
+                has_cuts, would_pay = lp.separate(_COARSE_VIOLATION), self._tangents_would_pay(gap)
                 # Many slight violations can add up to more than the gap, and no split would mend them.
-                has_cuts = lp.separate(_COARSE_VIOLATION) or (would_pay and lp.separate(_FINE_VIOLATION))
+                has_cuts = has_cuts or (would_pay and lp.separate(_FINE_VIOLATION))
                 if not (has_cuts and would_pay and stalls < _MOST_STALLS):
-                    return  # tangents that were added serve the children
+                    if not (cuts_pay and scores.needs_split and self.cuts.separate()):
+                        return  # tangents that were added serve the children
+                    before = self.objective
+                    self.restore(self.save())  # which drops the cuts that have long been slack
+                    self._solve_lp(node)
+                    cuts_pay = self.objective - before > (_CUT_GAIN if node.depth else _ROOT_CUT_GAIN) * gap
+                    continue
             else:
                 look_for_points(node)
                 if node.bound >= self.incumbent.cutoff or stalls >= _MOST_STALLS_WITHOUT_SPLIT:
@@ -158,9 +168,8 @@ class LpRelaxation:
 
     def _tangents_would_pay(self, gap: float) -> bool:
         """Whether the convex sides' violation matters, beside the gap and beside what splits can gain."""
-        return self.scores.convex_violation > max(
-            _OF_GAP * gap, _OF_NONCONVEX * self.scores.nonconvex_violation
-        )
+        promise = self.scores.convex_violation + (self.lp.switched.promise if self.lp.switched else 0.0)
+        return promise > max(_OF_GAP * gap, _OF_NONCONVEX * self.scores.nonconvex_violation)
 
     def _solve_lp(self, node: Node[Region]) -> None:
         before = self.simplex.work

@@ -11,6 +11,7 @@ from signofrac.bounding.linear import LpRelaxation
 from signofrac.bounding.node_fbbt import NodeFbbt
 from signofrac.bounding.obbt_schedule import ObbtSchedule
 from signofrac.branching.rule import Brancher
+from signofrac.heuristics.lp_dives import LpDives
 from signofrac.heuristics.points import PointFinder
 from signofrac.reformulate.program import Program
 from signofrac.search.incumbent import Incumbent, Start
@@ -49,6 +50,7 @@ class Bounder(Method[Region]):
         self.points = PointFinder(program, box, incumbent, monitor)
         self.relaxation = relaxation = relaxation_for(box, incumbent, monitor)
         self.dives = relaxation.dives(self.points, program)
+        self.lp_dives = LpDives(relaxation.lp, self.points)
         self.obbt = ObbtSchedule(relaxation)
         self.jumps = Jumps(relaxation, relaxation.obbt)
         self.unbounded = UnboundedBoxes(program, relaxation.lp, incumbent, monitor)
@@ -101,6 +103,8 @@ class Bounder(Method[Region]):
         relaxation, is_obbt_due = self.relaxation, self.obbt.is_due(node.depth)
         for _ in range(1 if node.depth else _MOST_ROOT_ROUNDS):
             self._look_for_points(node)
+            if not self.dives and self.lp_dives.is_due(relaxation.work) and relaxation.has_fractional():
+                self.lp_dives.dive()
             relaxation.fix_by_reduced_costs()
             if not self.fbbt.tighten(node) or not relaxation.has_basis():
                 return

@@ -9,6 +9,7 @@ from signofrac.engines.sifting cimport admit_priced, first_columns, in_own_order
 from signofrac.engines.simplex cimport LEAST_UNIT, Simplex, unit_of
 from signofrac.engines.soplex cimport FAILED, INFEASIBLE, OPTIMAL, UNBOUNDED
 from signofrac.relax.big_m cimport Switches
+from signofrac.relax.cuts.switched cimport SwitchedCurves
 from signofrac.tighten.fbbt cimport Box
 
 cdef int OLDEST
@@ -23,10 +24,11 @@ cdef class Relaxation:
     cdef readonly Proof proof
     cdef readonly Estimators estimators
     cdef Switches switches
+    cdef public SwitchedCurves switched
     cdef readonly Doubles x, weight
     cdef public bint is_solved
     cdef readonly int fixed_rows, first_tangent
-    cdef Ints columns, is_curved
+    cdef Ints columns, is_curved, operation_of
     cdef Doubles least
     cdef double reach
     cdef bint is_sifted

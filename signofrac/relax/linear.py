@@ -16,6 +16,7 @@ if not cython.compiled:
     from signofrac.native.floats import INF, Doubles, Ints, exp
     from signofrac.reformulate.lifting.graph import LOG, LOGSUM, QUOTIENT
     from signofrac.relax.big_m import Switches
+    from signofrac.relax.cuts.switched import SwitchedCurves
     from signofrac.relax.envelopes.estimators import Estimators
     from signofrac.relax.reduced_costs import Proof
     from signofrac.tighten.fbbt import Box
@@ -38,6 +39,7 @@ class Relaxation:
         self.simplex = Simplex(self.rows, graph.size, check)
         self.proof = Proof(self.rows, self.columns, box)
         self.estimators = Estimators(self.rows, box)
+        self.switched: SwitchedCurves | None = None
         self.x: Doubles = self.simplex.x
         self.reach = INF
         self.is_solved = False  # whether `x` is the solution of the last LP
@@ -49,9 +51,13 @@ class Relaxation:
         self.is_stepped_sum: Ints = np.zeros(graph.size, dtype=np.int32)
         np.asarray(self.is_stepped_sum)[self.stepped] = np.asarray(box.defining_row)[self.stepped] >= 0
         self.is_curved: Ints = np.zeros(graph.size, dtype=np.int32)
+        self.operation_of: Ints = np.full(
+            graph.size, -1, dtype=np.int32
+        )  # the one that a column results from
         for operation in range(graph.operations):
             if graph.sides[operation]:
                 self.is_curved[graph.result[operation]] = 1
+                self.operation_of[graph.result[operation]] = operation
                 for k in range(graph.arg_start[operation], graph.arg_start[operation + 1]):
                     self.is_curved[graph.arg[k]] = 1
         for row in range(graph.rows):
@@ -154,7 +160,10 @@ class Relaxation:
         graph = self.graph
         for operation in range(graph.operations):
             self.least[operation] = tolerance * self.unit(operation)
-        return self.estimators.separate(self.x, self.least)
+        count: cython.int = 0
+        if self.switched is not None:
+            count = self.switched.separate(self.x, self.least, self.weight)
+        return count + self.estimators.separate(self.x, self.least)
 
     def unit(self, operation: cython.int) -> float:
         """The size against which an operation's violation is small or large."""
@@ -214,7 +223,14 @@ class Relaxation:
             if graph.kind[operation] == QUOTIENT:  # its violation is in units of the numerator
                 self.weight[operation] /= abs(self.x[graph.arg[graph.arg_start[operation] + 1]]) + 1e-30
         for i in range(self.fixed_rows, rows.count):
-            self.weight[rows.owner[i]] += abs(self.simplex.y[i])
+            if rows.owner[i] >= 0:
+                self.weight[rows.owner[i]] += abs(self.simplex.y[i])
+            elif self.simplex.y[i] != 0:  # a cut on several products
+                for k in range(rows.start[i], rows.start[i + 1]):
+                    if self.operation_of[rows.column[k]] >= 0:
+                        self.weight[self.operation_of[rows.column[k]]] += abs(
+                            self.simplex.y[i] * rows.value[k]
+                        )
 
     def fill_inlined(self) -> None:
         graph = self.graph
