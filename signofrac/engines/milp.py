@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyscipopt
 
+from signofrac.engines.lazy_rows import LazyRows, ScaledRow
 from signofrac.engines.soplex import raise_unless_from_solver
 from signofrac.modeling.pacing import paced
 from signofrac.native.floats import TINY
@@ -27,12 +28,24 @@ _POLL = 0.02  # seconds
 _PATIENCE = 25  # polls, for SCIP to heed an interrupt
 # Tighter tolerances than these make SoPlex print a warning when SCIP tightens them further.
 _SETTINGS = {"numerics/feastol": 2e-7, "numerics/dualfeastol": 2e-7, "misc/catchctrlc": False}
+_LEAN = {
+    "presolving/maxrestarts": 0,
+    "separating/maxroundsroot": 10,
+    "separating/maxrounds": 1,
+    "timing/statistictiming": False,
+    "limits/memory": 250,  # megabytes
+}
+_EFFORT = pyscipopt.scip.PY_SCIP_PARAMSETTING
 
 
-class ScaledRow(NamedTuple):
-    lower: float
-    entries: list[tuple[int, float]]
-    upper: float
+SparseRow = tuple[float, dict[int, float], float]
+
+
+class Lazy(NamedTuple):
+    """Rows on demand, in the columns `held`. `rows` gets their values, and whether the integers are whole."""
+
+    held: list[int]
+    rows: Callable[[Any, bool], list[SparseRow]]
 
 
 class Milp:
@@ -58,6 +71,8 @@ class Milp:
         self.points: list[Any] = []
         """After `solve`: the points that SCIP found below the cutoff, the best first."""
         self.nodes = 0
+        self.is_paused = False
+        """After `solve`: whether only its limit on nodes ended it."""
 
     def add_column(self, lower: float, upper: float, *, integer: bool = False) -> int:
         shift, scale = 0.0, 1.0
@@ -72,10 +87,13 @@ class Milp:
         return len(self.shift) - 1
 
     def add_row(self, lower: float, terms: Mapping[int, float], upper: float) -> None:
-        """A row that overflows is left out."""
+        self.rows += self._scaled_row(lower, terms, upper)
+
+    def _scaled_row(self, lower: float, terms: Mapping[int, float], upper: float) -> list[ScaledRow]:
+        """None for a row that overflows, or in which SCIP would miss an unbounded term."""
         entries, constant, doubt = self._scaled(terms)
         if not math.isfinite(doubt):
-            return
+            return []
         if all(self.integer[j] for j in terms):  # as it is, so that SCIP recognises its kind
             largest, doubt = 1.0, 0.0
         else:
@@ -83,15 +101,16 @@ class Milp:
             doubt += _ROUNDING * min(abs(lower), abs(upper))
         kept = []
         for j, a in entries:
-            if abs(a) > _NEGLIGIBLE * largest or math.isinf(self.upper[j] - self.lower[j]):
+            if abs(a) > _NEGLIGIBLE * largest:
                 kept.append((j, a / largest))
             else:
                 doubt += abs(a) * max(-self.lower[j], self.upper[j])
+        if not math.isfinite(doubt):
+            return []
         lower, upper = (lower - constant - doubt) / largest, (upper - constant + doubt) / largest
         lower = min(lower, _FAR) if lower > -_FAR else -math.inf
         upper = max(upper, -_FAR) if upper < _FAR else math.inf
-        if lower > -math.inf or upper < math.inf:
-            self.rows.append(ScaledRow(lower, kept, upper))
+        return [ScaledRow(lower, kept, upper)] if lower > -math.inf or upper < math.inf else []
 
     def add_sos2(self, positions: Sequence[float]) -> list[int]:
         """Weights that sum to 1, one for each of the rising `positions`. Two neighbours at most are not 0."""
@@ -117,6 +136,7 @@ class Milp:
         abs_gap: float = 0.0,
         nodes: int = -1,
         plain: bool = False,
+        lazy: Lazy | None = None,
     ) -> None:
         """Set `bound` and `points`, even if `check` raises at a limit or Ctrl-C strikes.
 
@@ -125,11 +145,17 @@ class Milp:
         """
         self.bound, self.points, self.nodes = -math.inf, [], 0
         scip, columns = self._scip(check, plain)
-        scip.setParams({"limits/absgap": abs_gap / self.unit, "limits/totalnodes": nodes})
-        scip.setParam("limits/time", min(seconds, scip.infinity()))
+        scip.setParams({"limits/absgap": abs_gap / self.unit, "limits/time": min(seconds, scip.infinity())})
+        self._solving = scip, columns, lazy and self._add_lazy(scip, columns, lazy)
+        self.resume(check, cutoff, nodes)
+
+    def resume(self, check: Callable[[], None], cutoff: float, nodes: int) -> None:
+        """Go on with a solve that `is_paused`, up to so many nodes in all. The cutoff may have fallen."""
+        scip, columns, handler = self._solving
+        scip.setParam("limits/totalnodes", nodes)
         if cutoff < math.inf:
             scip.setObjlimit((cutoff - self.offset) / self.unit)
-        run = _Run(scip)
+        run, self.is_paused = _Run(scip), False
         try:
             with _errors_unprinted():
                 run.complete(check)
@@ -137,6 +163,21 @@ class Milp:
             if run.succeeded:
                 self._read(scip, columns, cutoff)
         check()
+        if handler and handler.error:
+            raise handler.error
+
+    def _add_lazy(self, scip: Any, columns: list[Any], lazy: Lazy) -> LazyRows | None:
+        """SCIP's heuristics would not know these rows, and its long rounds of cuts would wait for them."""
+        scip.setHeuristics(_EFFORT.OFF)
+        scip.setSeparating(_EFFORT.FAST)
+        scip.setParams(_LEAN)
+        shift, scale = np.array(self.shift)[lazy.held], np.array(self.scale)[lazy.held]
+
+        def separate(values: list[float], is_whole: bool) -> list[ScaledRow]:
+            rows = lazy.rows(shift + scale * values, is_whole)
+            return [scaled for row in rows for scaled in self._scaled_row(*row)]
+
+        return LazyRows(scip, columns, lazy.held, separate) if lazy.held else None
 
     def _scaled(self, terms: Mapping[int, float]) -> tuple[list[tuple[int, float]], float, float]:
         """The entries and the constant of a sum in scaled columns, and a bound on its rounding error."""
@@ -154,7 +195,7 @@ class Milp:
         scip.hideOutput()
         if plain:
             for switch in (scip.setPresolve, scip.setSeparating, scip.setHeuristics):
-                switch(pyscipopt.scip.PY_SCIP_PARAMSETTING.OFF)
+                switch(_EFFORT.OFF)
             scip.setParams({"conflict/enable": False, "misc/usesymmetry": 0, "lp/presolving": False})
         scip.setParams(_SETTINGS)
         columns = [
@@ -181,6 +222,7 @@ class Milp:
         if scip.isInfinity(abs(bound)):
             bound = math.copysign(math.inf, bound)
         self.bound, self.nodes = min(cutoff, self.offset + self.unit * bound), scip.getNTotalNodes()
+        self.points, self.is_paused = [], status == "totalnodelimit"
         for solution in scip.getSols()[:_MOST_POINTS]:
             if self.offset + self.unit * scip.getSolObjVal(solution) < cutoff:
                 values = [scip.getSolVal(solution, column) for column in columns]

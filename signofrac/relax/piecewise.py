@@ -10,15 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from signofrac.engines.milp import Milp
+from signofrac.engines.milp import Lazy, Milp, SparseRow
 from signofrac.engines.rows import Rows
 from signofrac.reformulate.lifting.graph import PERSPECTIVE, PRODUCT, QUOTIENT
 from signofrac.relax.linear import Relaxation
 from signofrac.tighten.fbbt import Box
 
-SparseRow = tuple[float, dict[int, float], float]
-
 _NEGLIGIBLE = 1e-6  # of its unit or its range: a violation, or a distance between breakpoints
+_NOTABLE = 1e-3  # a violation that earns a fractional solution a tangent
 
 
 class Pieces:
@@ -40,6 +39,44 @@ class Pieces:
         for column in self.operations_of:
             self._add_union(milp, self._pieces(column))
         return milp
+
+    def lazy(self) -> Lazy:
+        """Tangents for the MILP's solutions, of all convex sides."""
+        graph, relaxation, x = self.graph, self.relaxation, np.asarray(self.relaxation.x)
+        held: set[int] = set()
+        for operation in np.flatnonzero(graph.sides & ~np.asarray(relaxation.estimators.enveloped)).tolist():
+            held.update(graph.arg[graph.arg_start[operation] : graph.arg_start[operation + 1]])
+            held.add(graph.result[operation])
+        if relaxation.switched is not None:
+            held.update(relaxation.switched.column, relaxation.switched.binary)
+        for j in reversed(range(graph.size)):
+            if j in held and (row := graph.inlined[j]) >= 0:
+                held.update(graph.row_column[graph.row_start[row] : graph.row_start[row + 1]])
+        columns = sorted(held & self.place.keys())
+
+        def tangents(values: Any, is_whole: bool) -> list[SparseRow]:
+            x[columns], first = values, relaxation.rows.count
+            relaxation.fill_inlined()
+            relaxation.separate(_NEGLIGIBLE if is_whole else _NOTABLE)
+            rows = [row for row in _sparse(relaxation.rows, first) if row[1].keys() <= held]
+            relaxation.rows.truncate(first)
+            return [
+                (lower, {self.place[j]: a for j, a in terms.items()}, upper) for lower, terms, upper in rows
+            ]
+
+        return Lazy([self.place[j] for j in columns], tangents)
+
+    def is_exact(self) -> bool:
+        """Whether whole integers leave no nonconvex operation violated: each has a binary argument."""
+        graph, (lower, upper) = self.graph, self.box.ends
+        is_binary = (upper - lower <= np.asarray(graph.integer)) & np.asarray(
+            graph.granular_columns(), dtype=bool
+        )
+        for operation in np.flatnonzero(self.relaxation.estimators.enveloped).tolist():
+            args = list(graph.arg[graph.arg_start[operation] : graph.arg_start[operation + 1]])
+            if not (any if graph.kind[operation] == PRODUCT else all)(is_binary[args]):
+                return False
+        return True
 
     def take(self, solution: Any) -> None:
         """Make a solution of the MILP the relaxation's."""
@@ -101,11 +138,11 @@ class Pieces:
             milp.add_row(0.0, terms, 0.0)
 
 
-def _sparse(rows: Rows) -> list[SparseRow]:
-    start, column, value = (np.asarray(array).tolist() for array in (rows.start, rows.column, rows.value))
-    spans = (slice(start[i], start[i + 1]) for i in range(rows.count))
+def _sparse(rows: Rows, first: int = 0) -> list[SparseRow]:
+    start, column, value = rows.start, np.asarray(rows.column), np.asarray(rows.value)
+    spans = ((i, slice(start[i], start[i + 1])) for i in range(first, rows.count))
     return [
-        (rows.lower[i], dict(zip(column[span], value[span], strict=True)), rows.upper[i])
-        for i, span in enumerate(spans)
+        (rows.lower[i], dict(zip(column[span].tolist(), value[span].tolist(), strict=True)), rows.upper[i])
+        for i, span in spans
         if span.start < span.stop
     ]

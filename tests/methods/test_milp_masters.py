@@ -8,7 +8,7 @@ from pytest import approx
 from search_models import spatial_of
 
 from signofrac import Model
-from signofrac.engines.milp import Milp
+from signofrac.engines.milp import Lazy, Milp
 from signofrac.methods import auto
 from signofrac.methods import milp_masters as master
 
@@ -62,3 +62,38 @@ def test_a_masters_bound_is_disowned_when_a_point_lies_under_it():
     claim = master.Master(method)
     claim._bound = 1.1 * cost
     assert claim.bound == -math.inf
+
+
+def queues(seed, customers=8, servers=3):
+    """Whom each server takes, with convex delays: one master is exact."""
+    draws, m = np.random.default_rng(seed), Model()
+    taken, delay = m.binary("taken", shape=(customers, servers)), m.continuous("delay", 0, 50, shape=servers)
+    m.minimize((draws.uniform(0, 1, (customers, servers)) * taken).sum() + delay.sum())
+    m.subject_to(taken.sum(axis=1) == 1, draws.uniform(0.2, 0.38, customers) @ taken <= delay / (1 + delay))
+    return m
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_one_tree_that_pauses_and_goes_on_proves_a_convex_model(seed, masters_at_once, monkeypatch):
+    solves, solve = [], Milp.solve
+    monkeypatch.setattr(Milp, "solve", lambda milp, *a, **k: solves.append(milp) or solve(milp, *a, **k))
+    monkeypatch.setattr(master, "_MOST_NODES", 2)
+    monkeypatch.setattr(master, "_stalls", lambda *_: True)
+    result, searched = queues(seed).solve(), queues(seed).solve(method="spatial", gap=1e-8)
+    assert (result.status, result.method) == ("optimal", "master") and solves[0].nodes > 2
+    assert result.objective == approx(searched.objective, rel=1e-4)
+    assert result.bound <= searched.objective * (1 + 1e-9)
+
+
+def test_a_fault_in_the_lazy_rows_is_raised():
+    milp = Milp()
+    milp.minimise({milp.add_column(0, 3, integer=True): 1.0})
+    with pytest.raises(ZeroDivisionError):
+        milp.solve(lambda: None, lazy=Lazy([0], lambda *_: 1 / 0))
+
+
+def test_no_master_gets_a_column_too_wide_for_its_tolerances():
+    m = plants(0)
+    assert master.suits_master(spatial_of(m))
+    m.subject_to((m.variables["made[0]"] / (1e-6 + m.variables["open[1]"])) ** 2 <= 1e13)
+    assert not master.suits_master(spatial_of(m))
