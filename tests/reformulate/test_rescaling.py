@@ -26,8 +26,9 @@ OPTIMUM = 0.0963115984
 
 
 @pytest.fixture
-def ratio():
-    """A model that takes some branching, with its continuous variables and its objective near a million."""
+def ratio(monkeypatch):
+    """Without OBBT it takes some branching. Its continuous variables and its objective are near a million."""
+    monkeypatch.setattr("signofrac.bounding.obbt_schedule.ObbtSchedule.is_due", lambda *_: False)
     return Disguise(signofrac.read(RATIO), Random(0), (6, 6)).model
 
 
