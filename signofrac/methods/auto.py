@@ -8,6 +8,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
+from signofrac.bounding.elimination import least_by_elimination, may_suit_elimination
 from signofrac.functions.piecewise.interpolant import Interpolant
 from signofrac.methods import dispatch, spatial
 from signofrac.methods.blocks import blocks_of, count_blocks, solve_apart
@@ -22,7 +23,7 @@ from signofrac.reformulate.program import Program
 from signofrac.reformulate.translate import translate
 from signofrac.relax.forms import best_form, nonconvex_operations
 from signofrac.search.incumbent import Incumbent, Start
-from signofrac.search.monitor import Monitor
+from signofrac.search.monitor import Monitor, Stop
 from signofrac.search.outcome import Outcome
 from signofrac.search.rescaled import original_of
 from signofrac.tighten.fbbt import Box
@@ -195,6 +196,31 @@ class Route:
     def solve_blocks(self) -> Outcome:
         return solve_apart(dispatch.solve, self.blocks, self.incumbent, self.monitor, self.outcome.bound)
 
+    def may_eliminate(self) -> bool:
+        return self.is_paused() and not self.monitor.is_spent and may_suit_elimination(self.program)
+
+    def eliminate(self) -> Outcome | None:
+        """From the program as it was before presolve, whose completed squares would tie all variables."""
+        program, ends = translate(self.problem), self.spatial.root_ends
+        try:
+            found = least_by_elimination(program, ends, self.monitor.check, self._outlasts)
+        except (Stop, KeyboardInterrupt, MemoryError) as cause:
+            self.monitor.reason_for(cause)
+            return None
+        if found is None:
+            return None
+        self.spatial.floor = max(self.spatial.floor, found[0])
+        self.incumbent.offer(found[1])
+        outcome = Outcome.of(self.incumbent, self.tree.bound(), "limit", None)
+        return replace(outcome, method="elimination") if outcome.is_proven else None
+
+    def _outlasts(self, work: float) -> bool:
+        """Whether the search is still open after so much work."""
+        while self.is_paused() and not self.monitor.is_spent and self.spatial.relaxation.work < work:
+            with self.monitor.alone():
+                self.outcome = self.tree.search_for(_FIRST_NODES)
+        return self.is_paused()
+
     def searches_tables(self) -> bool:
         return self.is_paused() and not self.monitor.is_spent and self.has_tables()
 
@@ -248,6 +274,7 @@ RULES = (
     Rule("log variables for want of bounds", Route.lacks_bounds, Route.try_logs),
     Rule("early restart", Route.newly_positive, Route.restart),
     Rule("blocks", Route.has_blocks, Route.solve_blocks, Route.why_blocks),
+    Rule("elimination", Route.may_eliminate, Route.eliminate),
     Rule("exchange of rows", Route.searches_tables, Route.exchange_rows),
     Rule("MILP masters", Route.is_paused, Route.try_masters),
     Rule("spatial search", Route.is_paused, Route.search_on, Route.why_spatial),
