@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 from random import Random
 
+import numpy as np
 import pytest
 from invariance.cases import big_m, draw_case
 from invariance.disguises import Disguise
@@ -117,9 +118,8 @@ def test_a_checkpoint_is_in_the_users_units(ratio, is_saved_as_written, tmp_path
     assert (stopped.status, saved.bound) == ("limit", stopped.bound)
     assert saved.frontier.bounds.min() == approx(stopped.bound)
     column = list(ratio.variables).index("x1")
-    assert (
-        0.5e6 <= saved.frontier.boxes[:, :, column].min() < saved.frontier.boxes[:, :, column].max() <= 12e6
-    )
+    ends = np.array([own[:, column] for *_, own in saved.frontier.boxes.walk()])
+    assert 0.5e6 <= ends.min() < ends.max() <= 12e6
     assert_proven(ratio.solve(checkpoint=path, method="spatial"))
 
 
