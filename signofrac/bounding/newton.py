@@ -26,7 +26,7 @@ from signofrac.search.regions import Region
 from signofrac.tighten.fbbt import Box
 
 _STRONG_DEPTH = 8  # where there are secants; a convex model gains nothing by it
-_MOST_NARROWED = 10  # columns, by OBBT below the root
+_MOST_NARROWED = 10  # columns, in a round of OBBT
 
 
 def composite_of(graph: Graph, fewest_curves: int) -> Composite | None:
@@ -106,11 +106,8 @@ class NewtonRelaxation(LpRelaxation):
     def columns_to_narrow(self, with_unscored: bool) -> Any:
         if self.incumbent.point is None:
             return np.zeros(0, dtype=np.int32)
-        most = None if with_unscored else _MOST_NARROWED
-        columns = super().columns_to_narrow(with_unscored)
-        return np.array([j for j in columns.tolist() if self.smooth_obbt.can_narrow(j)], dtype=np.int32)[
-            :most
-        ]
+        columns = filter(self.smooth_obbt.can_narrow, super().columns_to_narrow(with_unscored).tolist())
+        return np.array([*columns][:_MOST_NARROWED], dtype=np.int32)
 
     def narrow(self, columns: Any) -> float:
         return self.smooth_obbt.tighten(columns, self.save(), self.ceiling)

@@ -40,8 +40,8 @@ class NewtonDives:
         self.dives = self.solves = self.failures = 0
 
     def are_promising(self) -> bool:
-        """Without a point after a few, the general local solvers get their turn."""
-        return self.incumbent.point is not None or self.dives < _MOST_IN_VAIN
+        """If the first few find nothing, the general local solvers take over."""
+        return self.failures < self.dives or self.dives < _MOST_IN_VAIN
 
     def is_due(self, search_work: float) -> bool:
         share = max(_FIRST_SHARE * _HALVING_FAILURES / (_HALVING_FAILURES + self.failures), _LEAST_SHARE)

@@ -14,7 +14,7 @@ from signofrac.relax.smooth.barrier import Barrier
 from signofrac.relax.smooth.composite import Composite
 from signofrac.tighten.fbbt import Box
 
-_NEAR = 0.1  # of the width: an end is not worth a solve once some solution has come this close to it
+_NEAR = 0.15  # of the width: an end is not worth a solve once some solution has come this close to it
 
 
 class SmoothObbt:
