@@ -7,6 +7,7 @@ from functools import cached_property
 
 from signofrac.asymptotics.growth import Growth
 from signofrac.asymptotics.unboundedness import refute_bounds
+from signofrac.native import work
 from signofrac.reformulate.program import Program
 from signofrac.reformulate.scaling.rescaling import unit_of_variable
 from signofrac.reformulate.signomial import columns_of
@@ -20,6 +21,7 @@ from signofrac.search.regions import Region
 NO_BOUNDS = "nothing bounds"  # how the reason begins that asks for bounds
 _FIRST_PROOF = 8  # boxes without a bound before unboundedness is tried; most get one after a few splits
 _MOST_FAILURES, _RETRY_INTERVAL = 20, 8  # of the asymptotic bound in a row; then one box in so many gets it
+_FREE_WORK = 3e4
 _MOST_POLES = 50  # denominators that get OBBT
 _MOST_SPLITS = 1500  # of boxes without a bound or a fractional variable, before such boxes are set aside
 _DEEPEST, _DEPTH_PER_VARIABLE = 150, 10  # levels, at which a range that is still infinite is given up
@@ -76,9 +78,15 @@ class UnboundedBoxes:
     def note_missing_bound(self) -> None:
         """Ever more rarely, try to prove that there is none. May raise `Unbounded`."""
         self._missing_bounds += 1
-        if self._missing_bounds >= self._next_proof and self.incumbent.point is not None:
-            self._next_proof = 4 * self._missing_bounds
-            refute_bounds(self.incumbent, self.monitor, self._missing_bounds)
+        tries, incumbent = self._next_proof, self.incumbent
+        if self._missing_bounds >= tries and incumbent.point is not None:
+            # In a larger model it waits until the search has done as much work.
+            if (
+                work.following_curves(tries, len(incumbent.problem.steps))
+                <= _FREE_WORK + self.lp.simplex.work
+            ):
+                self._next_proof = 4 * self._missing_bounds
+                refute_bounds(incumbent, self.monitor, tries)
 
     def is_futile_to_split(self, node: Node[Region], has_fractional: bool) -> bool:
         """Whether splitting has been given its chance, and would go on for ever."""

@@ -77,6 +77,11 @@ def checking_point(variables: int) -> float:
     return 20 * variables
 
 
+def following_curves(curves: int, nodes: int) -> float:
+    """Through so many nodes of expressions, to prove that there is no bound."""
+    return 50.0 * curves * nodes
+
+
 def refuting_fixed_values(constraints: int) -> float:
     return 10 * constraints
 
