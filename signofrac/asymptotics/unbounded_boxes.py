@@ -79,14 +79,12 @@ class UnboundedBoxes:
         """Ever more rarely, try to prove that there is none. May raise `Unbounded`."""
         self._missing_bounds += 1
         tries, incumbent = self._next_proof, self.incumbent
-        if self._missing_bounds >= tries and incumbent.point is not None:
-            # In a larger model it waits until the search has done as much work.
-            if (
-                work.following_curves(tries, len(incumbent.problem.steps))
-                <= _FREE_WORK + self.lp.simplex.work
-            ):
-                self._next_proof = 4 * self._missing_bounds
-                refute_bounds(incumbent, self.monitor, tries)
+        nodes = len(incumbent.problem.steps)
+        # In a larger model it waits until the search has done as much work.
+        is_affordable = work.following_curves(tries, nodes) <= _FREE_WORK + self.lp.simplex.work
+        if self._missing_bounds >= tries and incumbent.point is not None and is_affordable:
+            self._next_proof = 4 * self._missing_bounds
+            refute_bounds(incumbent, self.monitor, tries)
 
     def is_futile_to_split(self, node: Node[Region], has_fractional: bool) -> bool:
         """Whether splitting has been given its chance, and would go on for ever."""

@@ -1,6 +1,7 @@
 """What users pickled or wrote with release 0.1.0 opens whole."""
 
 import json
+import math
 import pickle
 from pathlib import Path
 
@@ -59,3 +60,11 @@ def test_a_saved_result_is_a_start(tmp_path, capsys):
     start = ["--start", str(tmp_path / "saved.json"), "--node-limit", "1"]
     assert main(["solve", str(FOLDER / "can.mod"), *start, "--json"]) == 0
     assert json.loads(capsys.readouterr().out)["objective"] == pytest.approx(saved["objective"], rel=1e-4)
+
+
+def test_a_pickled_model_with_a_table_a_curve_and_conditions():
+    model, result = pickle.loads((FOLDER.parent / "tables_and_conditions.pickle").read_bytes())
+    cost = 3 + 1 + 0.2 * math.log(2) + 1 + 0.2 / math.log(2) + 1
+    for answer in (result, model.solve()):
+        assert (answer["s"], answer["x"], answer["cost"]) == ("heavy", pytest.approx(2), pytest.approx(cost))
+        assert answer.constraints["gap"].holds
