@@ -32,6 +32,8 @@ _LEAN = {
     "presolving/maxrestarts": 0,
     "separating/maxroundsroot": 10,
     "separating/maxrounds": 1,
+    "branching/relpscost/maxreliable": 1,
+    "branching/relpscost/inititer": 20,
     "timing/statistictiming": False,
     "limits/memory": 250,  # megabytes
 }

@@ -25,11 +25,11 @@ from signofrac.search.tree import Tree
 from signofrac.tighten.fbbt import Box
 
 _FEWEST_BINARIES, _BINARIES_PER_NONCONVEX = 10, 0.25  # with fewer, they do not dominate
-_WIDEST = 1e6  # a wider range, of any column, asks too much of SCIP's tolerances
+_WIDEST = 1e6  # of a column's range, against 1 and its least size; more asks too much of SCIP's tolerances
 _PATIENCE = 1e6  # work, about a second's, after which the masters get their turn in any case
 _EARLIEST, _NODES_BETWEEN_LOOKS = 0.15, 20  # the share of that before which no search counts as stalled
 _MOST_NODES = 60  # of SCIP's in one master; past that, its cuts are not what the model lacked
-_TRIAL_NODES = 300  # of an exact master, after which it must be well ahead of the search
+_TRIAL_NODES = 1000  # of an exact master, after which it must be ahead of the search
 _MOST_UNSHARED_NODES = (
     20_000  # of one, where the search has workers or a checkpoint and SCIP's tree has neither
 )
@@ -63,7 +63,10 @@ def suits_master(method: Spatial) -> bool:
     widths = np.where(graph.relaxed, upper - lower, 0.0)
     binaries = np.count_nonzero(np.logical_and(graph.integer, widths == 1)[: graph.variables])
     fewest = max(_FEWEST_BINARIES, _BINARIES_PER_NONCONVEX * np.count_nonzero(lp.estimators.enveloped))
-    is_too_wide = np.any((widths > _WIDEST) & (widths < math.inf))
+    sizes = np.maximum(np.maximum(lower, -upper), 1.0)
+    if (cutoff := method.incumbent.cutoff) < math.inf:  # a master's range of the cost ends there
+        widths[graph.cost], sizes[graph.cost] = cutoff - lower[graph.cost], max(abs(cutoff), 1.0)
+    is_too_wide = np.any((widths > _WIDEST * sizes) & (widths < math.inf))
     return bool(binaries >= fewest and not is_too_wide and not len(graph.catalogue))
 
 
@@ -104,7 +107,8 @@ class Master:
             self._add_first_tangents()
             failures = 0
             while failures < _MOST_FAILURES and self.bound < self.incumbent.cutoff and self._solve_one(known):
-                failures += not self._has_closed_much(known)
+                cost = self.incumbent.cost
+                failures += not cost - self.bound <= _MOST_LEFT * (cost - known)
                 known = max(known, self.bound)
         except (Stop, KeyboardInterrupt, MemoryError) as cause:
             self.monitor.reason_for(cause)
@@ -154,16 +158,11 @@ class Master:
     def _next_pause(self, nodes: int, known: float) -> int:
         """The nodes that SCIP's tree may reach before its points are next taken, or zero to give it up."""
         monitor = self.monitor
-        is_ahead = self.bound > known if self.incumbent.point is None else self._has_closed_much(known)
-        if self.bound >= self.incumbent.cutoff or (nodes >= _TRIAL_NODES and not is_ahead):
+        if self.bound >= self.incumbent.cutoff or (nodes >= _TRIAL_NODES and self.bound <= known):
             return 0
         is_alone = monitor.workers is None and monitor.checkpoint is None
         most = min(monitor.node_limit - monitor.nodes, math.inf if is_alone else _MOST_UNSHARED_NODES)
         return int(min(nodes + max(_MOST_NODES, nodes // 8), most)) if nodes < most else 0
-
-    def _has_closed_much(self, known: float) -> bool:
-        cost = self.incumbent.cost
-        return cost - self.bound <= _MOST_LEFT * (cost - known)
 
     def _take(self, solutions: list[Any]) -> int:
         """Look for points near them, and cut them off. Returns the number of changes to the next master."""
