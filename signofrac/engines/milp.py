@@ -157,7 +157,7 @@ class Milp:
         scip.setParam("limits/totalnodes", nodes)
         if cutoff < math.inf:
             scip.setObjlimit((cutoff - self.offset) / self.unit)
-        run, self.is_paused = _Run(scip), False
+        run, self.is_paused, self.points = _Run(scip), False, []
         try:
             with _errors_unprinted():
                 run.complete(check)
@@ -224,7 +224,7 @@ class Milp:
         if scip.isInfinity(abs(bound)):
             bound = math.copysign(math.inf, bound)
         self.bound, self.nodes = min(cutoff, self.offset + self.unit * bound), scip.getNTotalNodes()
-        self.points, self.is_paused = [], status == "totalnodelimit"
+        self.is_paused = status == "totalnodelimit"
         for solution in scip.getSols()[:_MOST_POINTS]:
             if self.offset + self.unit * scip.getSolObjVal(solution) < cutoff:
                 values = [scip.getSolVal(solution, column) for column in columns]
