@@ -2,7 +2,9 @@
 
 from argparse import ArgumentParser
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
+from types import SimpleNamespace
 from unittest.mock import patch
 
 from signofrac import Model, read
@@ -11,6 +13,7 @@ from signofrac.bench.studies.common import print_row, timed_solve
 from signofrac.bench.summary import shifted_geometric_mean
 from signofrac.bounding.linear import LpRelaxation
 from signofrac.reformulate.lifting.lift import Forms
+from signofrac.reformulate.translate import translate
 from signofrac.tighten.presolve import propagated
 
 WITHOUT: dict[str, dict[str, object]] = {
@@ -23,6 +26,15 @@ WITHOUT: dict[str, dict[str, object]] = {
     "OBBT": {"bounding.obbt_schedule.MOST_ROOT_COLUMNS": 0, "bounding.obbt_schedule.MOST_COLUMNS": 0},
     "strong branching": {"branching.rule.MOST_STRONG_CANDIDATES": 0},
     "local solves": {"heuristics.points.PointFinder.descend": lambda *_: False},
+    "rewriting of formulas": {"methods.auto.translate": partial(translate, as_written=True)},
+    "OBBT by Newton's method": {"bounding.newton._MOST_NARROWED": 0},
+    "dives by Newton's method": {"bounding.newton.NewtonRelaxation.dives": lambda *_: None},
+    "gains by rounding": {"bounding.newton.Rounding": lambda _: SimpleNamespace(gain=float, narrow=float)},
+    "dives in the LP": {"heuristics.lp_dives.LpDives.is_due": lambda *_: False},
+    "perspective cuts": {"relax.cuts.separators.switched_curves": lambda *_: []},
+    "odd-cycle cuts": {"relax.cuts.separators.may_have_cycles": lambda _: False},
+    "RLT cuts": {"relax.cuts.separators.multiples": lambda _: []},
+    "elimination": {"methods.auto.may_suit_elimination": lambda _: False},
     "MILP masters": {"methods.milp_masters.suits_master": lambda method: False},
 }
 """For each technique, the names in the package whose replacement takes it out."""
