@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from signofrac.functions.exponential.log import LOG
+from signofrac.functions.logic import Logical
 from signofrac.modeling import expression as ex
 from signofrac.modeling.messages import listed
 from signofrac.modeling.problem import Problem
@@ -28,8 +29,13 @@ def noting_lost_zeros(problem: Problem, outcome: Outcome) -> Outcome:
     pairs = zip(problem.variables, problem.ranges, strict=True)
     may_be_zero = {id(x) for x, (lower, upper) in pairs if lower <= 0 <= upper and not x.positive}
     lost: dict[str, None] = {}
-    for node, _, _ in problem.steps:
-        for left, right in (node.args, node.args[::-1]) if isinstance(node, ex.Product) else ():
+    conditional = [
+        node for node, _, _ in problem.steps if isinstance(getattr(node, "function", None), Logical)
+    ]
+    guarded = set(map(id, ex.postorder(conditional)))
+    for node, key, _ in problem.steps:
+        is_product = isinstance(node, ex.Product) and key not in guarded
+        for left, right in (node.args, node.args[::-1]) if is_product else ():
             if factors := {id(x) for x in _factors(left)} & may_be_zero:
                 lost |= {x.name: None for x in _under_logs(right) if id(x) in factors and _allows_zero(x)}
     if not lost:

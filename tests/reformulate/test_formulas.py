@@ -34,6 +34,7 @@ FORMULAS = {
     "queue length": lambda x, y: y * (x / (1 - x) - 6 * x**6 / (1 - x**6)),
     "poles of two terms": lambda x, y: y / (x - 1) - y / log(x),
     "fin": lambda x, y: tanh(y * (x - 1)) / (x - 1),
+    "versine": lambda x, y: (1 - sf.cos(y * (x - 1))) / (x - 1) ** 2,
     "entropy": lambda x, y: x * log(x / (x + y)) + y * (0.3 + log(y / (x + y))),
     "mixing": lambda x, y: xlogx(x) + xlogx(2 * y) - xlogx(x + 2 * y),
     "divergence": lambda x, y: 2 * x * log(y) - 3 * x * log(x) + log_mean(x, y),
@@ -128,6 +129,7 @@ def test_a_written_entropy_keeps_its_domain_and_says_so():
     assert written.status == "infeasible" and "0*log(0)" in written.reason and "xlogx" in written.reason
     assert (with_limit.status, with_limit.reason) == ("optimal", None)
     assert with_limit.objective == pytest.approx(math.log(3)) and [*with_limit.x.values()] == [4, 4, 4, 0]
+    assert counts(lambda p: sf.where(p <= 0, 0, p * log(p))).reason is None
 
 
 def test_the_sound_boxes_are_finished_beside_a_pole_that_gives_no_bound(models, tmp_path):

@@ -16,6 +16,7 @@ from signofrac.functions.exponential.log import LOG
 from signofrac.functions.limits.over_argument import OverArgument
 from signofrac.functions.limits.remainders import ExpRemainder, LogRemainder, PowerRemainder, Remainder
 from signofrac.functions.perspectives.log_mean import LOG_MEAN
+from signofrac.functions.trigonometric.waves import COS, SIN
 from signofrac.functions.univariate import Univariate
 from signofrac.native.floats import EPS
 from signofrac.reformulate.columns import Columns
@@ -143,6 +144,10 @@ class Differences:
             return self._log(x, inner)
         if function.vanishes_smoothly and not inner.value:
             return self._chained({}, inner, lambda: self.columns.univariate(OverArgument(function), x))
+        if function is COS and not inner.value:  # 1 - cos(x) is 2 sin(x / 2)^2
+            return self._chained(
+                constant(1.0), inner, lambda: multiply(scaled(x, -0.5), self._sinc_squared(x))
+            )
         if isinstance(function, Remainder) and (following := function.next_order()):
             offset = inner.value.get(ONE, 0.0) - function.centre
             if is_constant(inner.value) and abs(offset) <= _ROUNDING * function.centre:
@@ -175,6 +180,9 @@ class Differences:
         return self._chained(
             value, inner, lambda: columns.power(columns.perspective(LOG_MEAN, x, term), -1.0)
         )
+
+    def _sinc_squared(self, x: Signomial) -> Signomial:
+        return self.columns.power(self.columns.univariate(OverArgument(SIN), scaled(x, 0.5)), 2.0)
 
     def _chained(self, value: Signomial, inner: Split, outer: Slope) -> Split:
         slope = inner.slope
