@@ -16,8 +16,12 @@ from signofrac.relax.cuts.switches import switched_curves
 from signofrac.relax.linear import Relaxation
 
 
-def may_have_cycles(graph: Graph) -> bool:
-    return bool(np.count_nonzero(np.equal(graph.kind, PRODUCT) & np.not_equal(graph.sides, 0)) >= 3)
+def may_have_cycles(graph: Graph, has_multiples: bool) -> bool:
+    """In a network of continuous products, the balances that RLT multiplies say more for less."""
+    is_product = np.equal(graph.kind, PRODUCT) & np.not_equal(graph.sides, 0)
+    if has_multiples:
+        is_product &= np.asarray(graph.integer, dtype=bool)[graph.result]
+    return bool(np.count_nonzero(is_product) >= 3)
 
 
 class Cuts:
@@ -44,9 +48,10 @@ class Cuts:
         lp = self.lp
         separators: list[Cycles | RowProducts] = []
         if self._has_all_columns():
-            if may_have_cycles(lp.graph):
+            found = multiples(lp.graph)
+            if may_have_cycles(lp.graph, bool(found)):
                 separators.append(Cycles(lp.rows, lp.box))
-            if found := multiples(lp.graph):
+            if found:
                 separators.append(RowProducts(lp.rows, lp.box, found))
         return separators
 
