@@ -118,6 +118,7 @@ class OtherGraph:
 
 def search_slice(work: Slice) -> Report | NoBlueprint | OtherGraph:
     searchers: dict[str, _Searcher] = vars(_local).setdefault("searchers", {})
+    started = time.perf_counter()
     with np.errstate(all="ignore"):
         searcher = searchers.pop(work.search, None)  # so one that fails is not used again
         if searcher is None:
@@ -131,7 +132,7 @@ def search_slice(work: Slice) -> Report | NoBlueprint | OtherGraph:
     searchers[work.search] = searcher
     if len(searchers) > _KEPT_SEARCHES:
         del searchers[next(iter(searchers))]
-    return report
+    return replace(report, seconds=time.perf_counter() - started)  # to build the method is no delay
 
 
 class _SliceMonitor(Monitor):

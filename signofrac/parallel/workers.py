@@ -43,7 +43,10 @@ class Workers:
 
             return cls(Processes(options.workers), lambda: options.workers)
         cluster = Cluster(options.cluster)
-        return cls(cluster, lambda: min(cluster.count(), options.workers if options.workers > 1 else 10**9))
+        most = options.workers if options.workers > 1 else 10**9
+        workers = cls(cluster, lambda: min(cluster.count(), most))
+        workers.ready()  # they run already, and may as well import the solver while this process presolves
+        return workers
 
     def close(self) -> None:
         self.executor.shutdown(wait=False, cancel_futures=True)

@@ -14,7 +14,7 @@ from signofrac.native.box_changes import apply, encode
 from signofrac.search.nodes import Branch
 from signofrac.search.regions import Region
 
-FEWEST_COLUMNS, FIRST_SPLITS = 48, 100  # with fewer of either, whole boxes take too little to matter
+FEWEST_COLUMNS, FIRST_SPLITS = 48, 40  # with fewer of either, whole boxes take too little to matter
 GIVE = 0.02  # of an auxiliary column's end, or of its width if that is less
 LONGEST_CHAIN = 32  # changes between two whole boxes, all of which are made to open a node
 

@@ -6,7 +6,7 @@ from argparse import ArgumentParser
 from contextlib import ExitStack
 from pathlib import Path
 from statistics import median
-from typing import Any
+from typing import Any, NamedTuple
 from unittest.mock import patch
 
 from signofrac import Model, read
@@ -25,35 +25,44 @@ def _model(name: str, families: str) -> Model:
     return generated(families, family, f"{seed}{kind}_n{size}", int(size), *shape)
 
 
-def _run(model: Model, **options: Any) -> tuple[float, ...]:
-    """The seconds, the nodes, the optimum, and this process's CPU time per slice once workers search."""
-    slices, overhead, step, take_in = 0, 0.0, Coordinator._step, Coordinator._take_in
+class _Run(NamedTuple):
+    seconds: float
+    nodes: float
+    optimum: float
+    searching: float
+    """The seconds that workers searched, in all."""
+    slices: float
+    overhead: float
+    """This process's CPU time once workers search. That of a local Dask scheduler is part of it."""
 
-    def timed_step(coordinator: Any) -> None:
-        nonlocal overhead
-        started = time.process_time()
-        step(coordinator)
-        overhead += time.process_time() - started if slices else 0.0
 
-    def counted_take_in(*arguments: Any) -> None:
-        nonlocal slices
-        slices += 1
-        take_in(*arguments)
+def _run(model: Model, **options: Any) -> _Run:
+    slices, searching, first, take_in = 0, 0.0, 0.0, Coordinator._take_in
 
-    with patch.multiple(Coordinator, _step=timed_step, _take_in=counted_take_in):
+    def counted_take_in(coordinator: Any, loan: Any, report: Any) -> None:
+        nonlocal slices, searching, first
+        slices, searching, first = slices + 1, searching + report.seconds, first or time.process_time()
+        take_in(coordinator, loan, report)
+
+    with patch.object(Coordinator, "_take_in", counted_take_in):
         result, seconds = timed_solve(model, **options)
-    assert result.status == "optimal" and result.objective is not None
-    return seconds, result.nodes, result.objective, overhead / max(slices, 1)
+    assert result.status == "optimal" and result.objective is not None, result.reason
+    return _Run(seconds, result.nodes, result.objective, searching, slices, time.process_time() - first)
 
 
-def _compare(name: str, model: Model, runs: int, options: dict[str, Any]) -> None:
+def _compare(name: str, model: Model, runs: int, workers: int, options: dict[str, Any]) -> None:
     """Runs with one worker and with several alternate, and the figures are medians."""
     alone, spread = zip(*((_run(model), _run(model, **options)) for _ in range(runs)), strict=True)
-    optima = [run[2] for run in alone + spread]
+    optima = [run.optimum for run in alone + spread]
     assert max(optima) - min(optima) <= 1e-4 * abs(optima[0]), "the proven values differ"
-    one, many = ([*map(median, zip(*group, strict=True))] for group in (alone, spread))
-    efforts = (f"{seconds:.1f} s, {nodes:,.0f} nodes" for seconds, nodes, *_ in (one, many))
-    print_row(f"`{Path(name).stem}`", *efforts, f"{one[0] / many[0]:.2f}", f"{1e3 * many[3]:.1f} ms")
+    one, many = (_Run(*map(median, zip(*group, strict=True))) for group in (alone, spread))
+    print_row(
+        f"`{Path(name).stem}`",
+        *(f"{run.seconds:.1f} s, {run.nodes:,.0f} nodes" for run in (one, many)),
+        f"{one.seconds / many.seconds:.2f}",
+        f"{many.searching / (workers * many.seconds):.0%}",
+        f"{1e3 * many.overhead / many.slices:.1f} ms" if many.slices else "",
+    )
 
 
 def main(argv: list[str] | None = None) -> None:
@@ -70,13 +79,25 @@ def main(argv: list[str] | None = None) -> None:
         if arguments.dask:
             from distributed import Client
 
-            local = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+            local = {
+                "host": "127.0.0.1",
+                "dashboard_address": "127.0.0.1:0",
+                "worker_dashboard_address": "127.0.0.1:0",
+                "threads_per_worker": 1,
+            }
             client = Client(n_workers=workers, **local)  # type: ignore[no-untyped-call]
             options = {"cluster": stack.enter_context(client)}
-        headings = "model", "1 worker", f"{workers} workers", "speed-up", "coordinator, per slice"
+        headings = (
+            "model",
+            "1 worker",
+            f"{workers} workers",
+            "speed-up",
+            "workers busy",
+            "coordinator, per slice",
+        )
         print_row(*headings, is_heading=True)
         for name in arguments.models:
-            _compare(name, _model(name, arguments.families), arguments.runs, options)
+            _compare(name, _model(name, arguments.families), arguments.runs, workers, options)
 
 
 if __name__ == "__main__":
