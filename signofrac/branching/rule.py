@@ -73,7 +73,7 @@ class Brancher:
             split, bounds = self._strong_branching(parent, candidates, depth, estimate)
         else:
             split, bounds = candidates[0], _UNKNOWN
-        down, up = map(Branch, _halves(parent, split), self._labels(split), bounds)
+        down, up = map(Branch, _halves(parent, split), self.labels(split), bounds)
         is_nearer_up = 2 * split.value > split.below + split.above
         return (
             [up, down] if up.bound < down.bound or (up.bound == down.bound and is_nearer_up) else [down, up]
@@ -129,7 +129,7 @@ class Brancher:
             self.incumbent.offer(middle)
         raise Unresolved
 
-    def _labels(self, split: Split) -> tuple[str, str]:
+    def labels(self, split: Split) -> tuple[str, str]:
         name, unit, variables = f"t{split.column}", 1.0, self.incumbent.problem.variables
         if split.column < len(variables):
             name, unit = self.names[split.column], unit_of_variable(variables[split.column])

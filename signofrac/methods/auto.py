@@ -11,11 +11,12 @@ from typing import NamedTuple
 from signofrac.bounding.elimination import least_by_elimination, may_suit_elimination
 from signofrac.functions.piecewise.interpolant import Interpolant
 from signofrac.methods import dispatch, spatial
-from signofrac.methods.blocks import blocks_of, count_blocks, solve_apart
+from signofrac.methods.blocks import Pieces, blocks_of, count_blocks, solve_apart
 from signofrac.methods.charnes_cooper import single_ratio, solve_ratio
 from signofrac.methods.geometric import TRIAL_NODES, Geometric, is_mostly_continuous, nearly_convex_cases
+from signofrac.methods.linked.structure import sparse_pieces, structure_of
 from signofrac.methods.rescaled_solve import solve_rescaled
-from signofrac.modeling.messages import counted
+from signofrac.modeling.messages import counted, listed
 from signofrac.modeling.options import Options
 from signofrac.modeling.problem import Problem
 from signofrac.reformulate.geometric.cases import Case, cases_within
@@ -221,6 +222,26 @@ class Route:
                 self.outcome = self.tree.search_for(_FIRST_NODES)
         return self.is_paused()
 
+    @cached_property
+    def pieces(self) -> Pieces | None:
+        return None if original_of(self.incumbent).is_switched else sparse_pieces(self.problem)
+
+    def may_have_links(self) -> bool:
+        return self.is_paused() and not self.monitor.is_spent and self.pieces is not None
+
+    def why_links(self) -> tuple[str, str]:
+        if self.pieces is None or (structure := structure_of(self.pieces)) is None:
+            return self.why_spatial()
+        links = listed([self.problem.variables[j].name for j in structure.links])
+        apart = "are searched apart unless the spatial search is quicker"
+        return "blocks", f"{len(structure.blocks)} blocks share only {links}, and {apart}"
+
+    def solve_linked(self) -> Outcome | None:
+        from signofrac.methods.linked.search import solve_linked
+
+        assert self.pieces is not None
+        return solve_linked(self.pieces, dispatch.solve, self.tree, self.spatial)
+
     def searches_tables(self) -> bool:
         return self.is_paused() and not self.monitor.is_spent and self.has_tables()
 
@@ -276,6 +297,7 @@ RULES = (
     Rule("blocks", Route.has_blocks, Route.solve_blocks, Route.why_blocks),
     Rule("elimination", Route.may_eliminate, Route.eliminate),
     Rule("exchange of rows", Route.searches_tables, Route.exchange_rows),
+    Rule("linked blocks", Route.may_have_links, Route.solve_linked, Route.why_links),
     Rule("MILP masters", Route.is_paused, Route.try_masters),
     Rule("spatial search", Route.is_paused, Route.search_on, Route.why_spatial),
     Rule("late restart", Route.newly_positive, Route.restart),

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
 from signofrac.modeling.expression import Expression, Sum, postorder
@@ -30,31 +30,44 @@ def count_blocks(program: Program) -> int:
     return sum(not hard.isdisjoint(block) for block in components(groups))
 
 
+class Pieces:
+    """The terms of a problem's objective, its constraints, and the terms of what else must be defined."""
+
+    def __init__(self, problem: Problem) -> None:
+        index = {id(variable): j for j, variable in enumerate(problem.variables)}
+
+        def places(expression: Expression) -> set[int]:
+            return {index[id(node)] for node in postorder([expression]) if isinstance(node, Variable)}
+
+        self.problem = problem
+        self.terms = [(weight, term, places(term)) for weight, term in terms_of(problem.objective.expression)]
+        self.rows = [(name, row, places(row.body)) for name, row in problem.constraints.items()]
+        self.defined = [(term, places(term)) for other in problem.defined for _, term in terms_of(other)]
+        self.groups = [entry[-1] for entries in (self.terms, self.rows, self.defined) for entry in entries]
+        """The places of the variables of each piece."""
+
+    def part(self, variables: Iterable[int], is_own: Callable[[set[int]], bool], name: str) -> Problem:
+        """The problem over these variables, with the pieces whose groups are its own."""
+        problem, own = self.problem, [(weight, term) for weight, term, group in self.terms if is_own(group)]
+        return Problem(
+            tuple(problem.variables[j] for j in variables),
+            {name: row for name, row, group in self.rows if is_own(group)},
+            Objective(Sum([term for _, term in own], [weight for weight, _ in own]), problem.objective.sense),
+            f"{problem.name}, {name}",
+            tuple(term for term, group in self.defined if is_own(group)),
+        )
+
+
 def blocks_of(problem: Problem) -> list[Problem]:
     """Problems over parts of the variables, whose objectives add up to the problem's."""
-    index = {id(variable): j for j, variable in enumerate(problem.variables)}
-
-    def variables_in(expression: Expression) -> list[int]:
-        found = [index[id(node)] for node in postorder([expression]) if isinstance(node, Variable)]
-        return found or [0]
-
-    terms = [(weight, term, variables_in(term)) for weight, term in terms_of(problem.objective.expression)]
-    rows = [(name, row, variables_in(row.body)) for name, row in problem.constraints.items()]
-    defined = [(term, variables_in(term)) for other in problem.defined for _, term in terms_of(other)]
-    groups = [entry[-1] for entries in (terms, rows, defined) for entry in entries]
-    used = {j for group in groups for j in group}
-    parts = components([*groups, [0, *(j for j in index.values() if j not in used)]])
+    pieces = Pieces(problem)
+    unused = set(range(len(problem.variables))).difference(*pieces.groups)
+    parts = components([*pieces.groups, [0, *unused]])
     part_of = {j: k for k, part in enumerate(parts) for j in part}
 
     def of_part(k: int) -> Problem:
-        own = [(weight, term) for weight, term, group in terms if part_of[group[0]] == k]
-        return Problem(
-            tuple(problem.variables[j] for j in parts[k]),
-            {name: row for name, row, group in rows if part_of[group[0]] == k},
-            Objective(Sum([term for _, term in own], [weight for weight, _ in own]), problem.objective.sense),
-            f"{problem.name}, block {k + 1} of {len(parts)}",
-            tuple(term for term, group in defined if part_of[group[0]] == k),
-        )
+        name = f"block {k + 1} of {len(parts)}"
+        return pieces.part(parts[k], lambda group: part_of[min(group, default=0)] == k, name)
 
     return [of_part(k) for k in range(len(parts))]
 
@@ -90,9 +103,14 @@ def solve_apart(
     return replace(whole, method="blocks")
 
 
-def _combined(outcomes: list[Outcome], incumbent: Incumbent, floor: float) -> Outcome:
+def sum_of_bounds(outcomes: Iterable[Outcome]) -> float:
+    """Infinite if any block has no point."""
     bounds = [outcome.bound for outcome in outcomes]
-    bound = max(floor, math.fsum(bounds) - 1e-15 * sum(map(abs, bounds)))
+    return math.inf if math.inf in bounds else math.fsum(bounds) - 1e-15 * sum(map(abs, bounds))
+
+
+def _combined(outcomes: list[Outcome], incumbent: Incumbent, floor: float) -> Outcome:
+    bound = max(floor, sum_of_bounds(outcomes))
     reasons = {outcome.status: outcome.reason for outcome in outcomes}
     if "unbounded" in reasons and incumbent.point is not None:
         return Outcome("unbounded", reasons["unbounded"], incumbent.point, incumbent.cost, -math.inf)

@@ -1,4 +1,4 @@
-"""The search trees of a job, recorded node by node, as JSON or Graphviz."""
+"""The search trees of a job, recorded node by node, as JSON, Graphviz or a networkx graph."""
 
 from __future__ import annotations
 
@@ -44,6 +44,22 @@ class Trace(Exportable):
             lines += [f"    {line};" for node in tree["nodes"] for line in _statements(f"t{k}_", node)]
             lines.append("  }")
         return "\n".join([*lines, "}", ""])
+
+    def to_networkx(self) -> Any:
+        """A `networkx.DiGraph` with an edge from each parent to its child, which has the `branch`.
+
+        Its nodes are pairs of a tree's place and a node's number, with the other keys of `to_dict`.
+        """
+        import networkx
+
+        graph = networkx.DiGraph()
+        for k, tree in enumerate(self.to_dict()["trees"]):
+            for node in tree.pop("nodes"):
+                name, parent = (k, node.pop("node")), node.pop("parent")
+                graph.add_node(name, **tree, **node)
+                if parent is not None:
+                    graph.add_edge((k, parent), name, branch=node["branch"])
+        return graph
 
     def write(self, path: str | PathLike[str]) -> None:
         """As JSON to a `.json` file, or as Graphviz to a `.dot` or `.gv` file."""

@@ -67,3 +67,16 @@ def test_a_bad_file_is_refused_before_the_solve(models, tmp_path, capsys, file, 
 def test_a_name_is_no_trace():
     with pytest.raises(signofrac.ModelError, match=r"trace must be a signofrac.Trace\(\)"):
         wells().solve(trace="tree.json")
+
+
+def test_a_trace_is_a_forest_in_networkx(rugged_model):
+    import networkx
+
+    (model, _), trace = rugged_model(0), signofrac.Trace()
+    for _ in range(2):
+        model.solve(trace=trace, node_limit=5, method="spatial")
+    graph, (_, tree) = trace.to_networkx(), trace.to_dict()["trees"]
+    assert networkx.is_branching(graph) and networkx.number_weakly_connected_components(graph) == 2
+    last = tree["nodes"][-1]
+    assert graph.edges[(1, last["parent"]), (1, last["node"])] == {"branch": last["branch"]}
+    assert graph.nodes[1, last["node"]]["bound"] == last["bound"] and len(graph) == 2 * len(tree["nodes"])

@@ -15,7 +15,8 @@ from signofrac.results.report import Cell, Table, cell_text, table
 
 Entry: TypeAlias = str | float | Expression | Constraint | list[float] | None
 
-_WRAPPED = {"row": 0.12, "condition": 0.2, "breakpoints": 0.4}  # columns, and their parts of the line
+# Columns, and their parts of the line.
+_WRAPPED = {"row": 0.12, "condition": 0.2, "breakpoints": 0.4, "variables": 0.55, "links": 0.25}
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import count
 
+from signofrac.analysis.explain.blocks import block_rows
 from signofrac.analysis.explain.explanation import Entry, Explanation, Section
 from signofrac.analysis.jobs import ENDS, is_limited
 from signofrac.methods import auto
@@ -47,6 +48,7 @@ _RANGE_GAP = 1e-7  # to which the denominators' ranges are solved
 _SECTIONS = {
     "ranges": ("Ranges of the objectives", ("objective", "best", "worst")),
     "crisp": ("Crisp model: the model's constraints, and these", ("name", "statement")),
+    "blocks": ("Blocks that share only linking variables", ("block", "variables", "links")),
     "denominators": ("Denominators", ("name", "definition", "least", "greatest")),
     "sums": ("Other parts that become variables", ("name", "definition", "least", "greatest")),
     "terms": (
@@ -68,6 +70,7 @@ def explain(model: Model, monitor: Monitor) -> Explanation:
             is_fuzzy = len(model.objectives) > 1 or monitor.options.soft
             problem = Problem.of(steps.crisp(model) if is_fuzzy else model)
             method, reason = auto.explain(problem)
+            steps.rows["blocks"] += block_rows(problem)
             if problem.has_conditions:
                 steps.notes.append(
                     "each condition is switched by a binary, which is named for it in brackets"
