@@ -41,6 +41,8 @@ class Blocks:
     ) -> None:
         """`solve` is that of `dispatch`."""
         self.links, self._solve, self.monitor = structure.links, solve, monitor
+        self.effort = 0.0
+        """In nodes of the whole problem: one to set up each search, and one for a node in every block."""
         self.places = [[*self.links, *block] for block in structure.blocks]
         shares = np.diff(np.rint(np.linspace(0, 2**30, len(self.places) + 1))) / 2**30  # their sum is exact
         self.problems = [
@@ -94,6 +96,7 @@ class Blocks:
             Options(method="spatial", time_limit=seconds, node_limit=nodes, gap=gap, abs_gap=abs_gap)
         )
         outcome = self._solve(problem, monitor, starts)
+        self.effort += 1 + monitor.nodes / len(self.problems)
         job.nodes += max(monitor.nodes - 1, 0)
         if monitor.stopped:
             raise KeyboardInterrupt if monitor.interrupted else MemoryError

@@ -23,8 +23,9 @@ from signofrac.search.outcome import Outcome
 from signofrac.search.regions import Region
 from signofrac.search.tree import Method, Tree
 
-_LASTED = 2e5  # work of the spatial search, after which a structure is sought
-_FIRST_TURN, _OF_LEADER = 400, 0.1  # nodes, which double with each turn; and the share of the one behind
+_LASTED = 5e5  # work of the spatial search, after which a structure is sought
+_FIRST_TURN = 4  # nodes for each block; they double with each turn
+_OF_LEADER = 0.1  # the spatial search's share of that, while it is behind
 _MOST_TURNS_BEHIND = 3
 _OF_GAP, _OF_OPEN_GAP = 0.3, 0.05  # left to all blocks together: of the gap, or of what a node lacks
 _LEAST_SPREAD = 0.1  # of a link's width: what its copies are taken to differ by in any case
@@ -43,14 +44,13 @@ def solve_linked(
     if (structure := structure_of(pieces)) is None:
         return None
     tree = _Turns(Linked(Blocks(pieces, structure, solve, monitor), spatial), incumbent, monitor)
-    nodes, behind = _FIRST_TURN, 0
+    nodes, behind = _FIRST_TURN * len(structure.blocks), 0
     while behind < _MOST_TURNS_BEHIND:
         own = tree.take_turn(nodes)
         behind = 0 if own.bound > plain.bound() else behind + 1
         if own.is_proven or (own.status == "limit" and not behind):
             return replace(spatial.finished(own), method="blocks")
-        whole_nodes = nodes / len(structure.blocks)  # each costs about as much as one in every block
-        outcome = plain.search_for(math.ceil(whole_nodes * (1 if behind else _OF_LEADER)))
+        outcome = plain.search_for(nodes if behind else math.ceil(_OF_LEADER * nodes))
         if outcome.status != "limit" or monitor.is_spent:
             method = "blocks" if outcome.is_open and own.bound > outcome.bound else "spatial"
             return replace(spatial.finished(outcome.raised_to(own.bound, incumbent)), method=method)
@@ -179,11 +179,15 @@ class Linked(Method[LinkedRegion]):
 class _Turns(Tree[LinkedRegion]):
     """It pauses between two nodes. A limit on nodes would cut the search of a block short."""
 
+    method: Linked
     _pause = math.inf
 
     def take_turn(self, nodes: int) -> Outcome:
-        self._pause = self.monitor.nodes + nodes
+        self._pause = self._effort() + nodes
         return self.search()
 
     def _is_settled(self) -> bool:
-        return self.monitor.nodes >= self._pause or super()._is_settled()
+        return self._effort() >= self._pause or super()._is_settled()
+
+    def _effort(self) -> float:
+        return self.method.blocks.effort + self.created / 2

@@ -15,7 +15,7 @@ from signofrac.modeling.problem import Problem
 from signofrac.reformulate.components import components
 
 MOST_LINKS, MOST_CONTINUOUS_LINKS = 8, 4
-_FEWEST_BLOCKS, _FEWEST_VARIABLES = 3, 10
+_FEWEST_BLOCKS, _FEWEST_VARIABLES = 4, 10
 _LARGEST_BLOCK = 0.4  # of the variables that are not links
 _MOST_NEIGHBOURS = 100_000  # pairs; a denser problem is not examined
 _SOURCES = 24  # of the paths by which betweenness is estimated
