@@ -6,10 +6,11 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
-from signofrac.modeling.expression import Expression, Sum, postorder
+from signofrac.modeling.expression import Expression, Product, Quotient, Sum, number, postorder
 from signofrac.modeling.model import Objective
 from signofrac.modeling.problem import Problem
 from signofrac.modeling.variable import Variable
+from signofrac.native.floats import GREATEST, TINY
 from signofrac.reformulate.components import components
 from signofrac.reformulate.program import Program
 from signofrac.reformulate.signomial import columns_of
@@ -40,9 +41,11 @@ class Pieces:
             return {index[id(node)] for node in postorder([expression]) if isinstance(node, Variable)}
 
         self.problem = problem
-        self.terms = [(weight, term, places(term)) for weight, term in terms_of(problem.objective.expression)]
+        self.terms = [
+            (weight, term, places(term)) for weight, term in _summands(problem.objective.expression)
+        ]
         self.rows = [(name, row, places(row.body)) for name, row in problem.constraints.items()]
-        self.defined = [(term, places(term)) for other in problem.defined for _, term in terms_of(other)]
+        self.defined = [(term, places(term)) for other in problem.defined for _, term in _summands(other)]
         self.groups = [entry[-1] for entries in (self.terms, self.rows, self.defined) for entry in entries]
         """The places of the variables of each piece."""
 
@@ -117,6 +120,25 @@ def _combined(outcomes: list[Outcome], incumbent: Incumbent, floor: float) -> Ou
     if "limit" not in reasons and ("unproven" in reasons or "unbounded" in reasons):
         return Outcome.of(incumbent, bound, "unproven", reasons.get("unproven"))
     return Outcome.of(incumbent, bound, "limit", reasons.get("limit") or "the time limit was reached")
+
+
+def _summands(expression: Expression) -> Iterator[tuple[float, Expression]]:
+    """Its terms, also through the factor or the divisor of a sum, as in a mean over scenarios."""
+    stack, seen = [*terms_of(expression)][::-1], set()
+    while stack:
+        weight, node = stack.pop()
+        factor, inner = 0.0, node
+        if isinstance(node, Product | Quotient) and len(node.args) == 2 and id(node) not in seen:
+            left, right = node.args
+            if isinstance(left, Sum) and not right.varies and (value := number(right)):
+                factor, inner = value if isinstance(node, Product) else 1 / value, left
+            elif isinstance(node, Product) and isinstance(right, Sum) and not left.varies:
+                factor, inner = number(left), right
+        if TINY < abs(weight * factor) < GREATEST:
+            seen.add(id(node))
+            stack += [(weight * factor * c, term) for c, term in terms_of(inner)][::-1]
+        else:
+            yield weight, node
 
 
 def terms_of(expression: Expression) -> Iterator[tuple[float, Expression]]:

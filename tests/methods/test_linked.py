@@ -24,6 +24,7 @@ from signofrac.search.monitor import Monitor
 def at_once(monkeypatch):
     monkeypatch.setattr(auto, "_FIRST_NODES", 1)
     monkeypatch.setattr(search, "_LASTED", 0)
+    monkeypatch.setattr(search, "_FIRST_TURN", 100)
 
 
 def structure(model):
@@ -136,3 +137,12 @@ def test_explain_shows_the_blocks_and_their_links():
     first, *others = explanation.to_dict()["blocks"]
     assert first == {"block": 1, "variables": "x0_0, x0_1, x0_2, x0_3", "links": "units0, size0"}
     assert len(others) == 5 and "6 blocks share only units0 and size0" in str(explanation)
+
+
+@pytest.mark.parametrize("mean", [lambda m, cost: cost / 4, lambda m, cost: m.parameter("p", 0.25) * cost])
+def test_a_mean_over_scenarios_is_split_as_their_sum_is(mean, at_once):
+    model, least = gridded(0)
+    (name,) = model.objectives
+    model.minimize(mean(model, model.objectives.pop(name).expression))
+    result = model.solve()
+    assert (result.method, result.objective) == ("blocks", approx(least / 4))
