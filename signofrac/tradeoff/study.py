@@ -152,12 +152,12 @@ class Study:
 
         A cost that is held at a smooth optimum lets the others gain about the square root of its slack. No
         relaxation can prove that gain to more than a digit, since its own tolerance adds to the slack. So
-        a gain is sought roughly, and with less slack, a further one is shown to be out of reach.
+        under a finer gap, a gain is sought roughly, and a further one is ruled out with less slack.
         """
         every = range(len(self.criteria))
         kept, counted = list(every if held is None else held), list(every) if only is None else [only]
         stage, allowed = "second phase" if only is None else self.criteria[only].name, self.resolution / 2
-        gap = allowed if self.is_discrete else _ROUGH_GAP
+        gap = allowed if self.is_discrete or self.resolution >= math.sqrt(HOLDING_SLACK) else _ROUGH_GAP
         limits = np.full((2, len(every)), math.inf)  # to seek a gain under, and to check it under
 
         def gain(*, is_check: bool) -> Outcome:
