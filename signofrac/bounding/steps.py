@@ -36,7 +36,7 @@ def relaxation_for(box: Box, incumbent: Incumbent, monitor: Monitor) -> LpRelaxa
 
 
 class Bounder(Method[Region]):
-    nodes_for_points = 30_000
+    nodes_for_points = 4000
 
     def __init__(
         self, program: Program, box: Box, incumbent: Incumbent, monitor: Monitor, starts: Sequence[Start]

@@ -30,7 +30,8 @@ class Method(ABC, Generic[Region]):
     node_bytes = 1000
     """About what an open node takes."""
     nodes_for_points = 1000
-    """Once no proof can follow, the search goes on for so many nodes, and as many again as so far."""
+    """Once no proof can follow, the search goes on for so many nodes, and as many again as so far.
+    Each better point renews the former."""
     seeks_proof = True
     """Without it, `split` should give up early on regions like those that it could not resolve."""
 
@@ -59,7 +60,7 @@ class Tree(Generic[Region]):
         self.open.most = _MOST_BYTES / method.node_bytes
         self.open.add(Node(method.root()))
         self.created = 1
-        self.last_node = math.inf
+        self.last_node = self._last_cutoff = math.inf
         self.unresolved: list[tuple[float, str]] = []
         """The bound of each region that was set aside, and why it was."""
         self.record: TreeRecord | None = None
@@ -132,6 +133,9 @@ class Tree(Generic[Region]):
 
     def _is_settled(self) -> bool:
         """Whether further search is of no use."""
+        if self.last_node < math.inf and self.incumbent.cost < self._last_cutoff:
+            self._last_cutoff = self.incumbent.cutoff
+            self.last_node = max(self.last_node, self.created + self.method.nodes_for_points)
         return self.created > self.last_node or self.method.floor >= self.incumbent.cutoff
 
     def _report(self) -> None:

@@ -32,10 +32,15 @@ WITHOUT: dict[str, dict[str, object]] = {
     "gains by rounding": {"bounding.newton.Rounding": lambda _: SimpleNamespace(gain=float, narrow=float)},
     "dives in the LP": {"heuristics.lp_dives.LpDives.is_due": lambda *_: False},
     "perspective cuts": {"relax.cuts.separators.switched_curves": lambda *_: []},
-    "odd-cycle cuts": {"relax.cuts.separators.may_have_cycles": lambda _: False},
+    "odd-cycle cuts": {"relax.cuts.separators.may_have_cycles": lambda *_: False},
     "RLT cuts": {"relax.cuts.separators.multiples": lambda _: []},
+    "cones": {"tighten.presolve.state_cones": lambda _: False},
+    "shifted squares": {"reformulate.presolve.quadratic._shifted_squares": lambda _: None},
+    "costs in steps": {"reformulate.lifting.lift.in_steps": lambda _, terms: terms},
+    "hulls multiplied out": {"reformulate.columns.as_hull": lambda *_: None},
     "elimination": {"methods.auto.may_suit_elimination": lambda _: False},
     "MILP masters": {"methods.milp_masters.suits_master": lambda method: False},
+    "one master tree": {"relax.piecewise.Pieces.is_exact": lambda _: False},
 }
 """For each technique, the names in the package whose replacement takes it out."""
 
