@@ -37,7 +37,7 @@ def test_growth(models, capsys):
 
 def test_parallel_speedup(models, capsys):
     parallel_speedup.main([str(models / "families.py"), "--runs", "1", "sig_n4:1"])
-    ((name, _, _, speedup, _),) = body(capsys)
+    ((name, _, _, speedup, _, _),) = body(capsys)
     assert name == "`sig_n4:1`" and float(speedup) > 0
 
 
