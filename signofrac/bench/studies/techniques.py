@@ -38,6 +38,7 @@ WITHOUT: dict[str, dict[str, object]] = {
     "shifted squares": {"reformulate.presolve.quadratic._shifted_squares": lambda _: None},
     "costs in steps": {"reformulate.lifting.lift.in_steps": lambda _, terms: terms},
     "hulls multiplied out": {"reformulate.columns.as_hull": lambda *_: None},
+    "linked blocks": {"methods.auto.sparse_pieces": lambda _: None},
     "elimination": {"methods.auto.may_suit_elimination": lambda _: False},
     "MILP masters": {"methods.milp_masters.suits_master": lambda method: False},
     "one master tree": {"relax.piecewise.Pieces.is_exact": lambda _: False},
