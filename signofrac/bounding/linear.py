@@ -38,6 +38,8 @@ class LpRelaxation:
 
     strong_depth = 0
     """Above this depth, all branching candidates get strong branching."""
+    full_yield = 0.12
+    """With this yield, OBBT runs at every level."""
 
     def __init__(self, box: Box, incumbent: Incumbent, monitor: Monitor) -> None:
         self.box, self.graph, self.incumbent = box, box.graph, incumbent

@@ -25,7 +25,7 @@ from signofrac.search.nodes import Node
 from signofrac.search.regions import Region
 from signofrac.tighten.fbbt import Box
 
-_STRONG_DEPTH = 8  # where there are secants; a convex model gains nothing by it
+_STRONG_DEPTH = 6  # and two more for each secant, whose splits pseudo-costs foretell poorly
 _MOST_NARROWED = 10  # columns, in a round of OBBT
 
 
@@ -45,6 +45,8 @@ def composite_of(graph: Graph, fewest_curves: int) -> Composite | None:
 class NewtonRelaxation(LpRelaxation):
     """Its solutions stand in for those of the LP, which takes over in a box where the steps fail."""
 
+    full_yield = 0.02
+
     def __init__(self, composite: Composite, box: Box, incumbent: Incumbent, monitor: Monitor) -> None:
         super().__init__(box, incumbent, monitor)
         self.composite = composite
@@ -54,7 +56,7 @@ class NewtonRelaxation(LpRelaxation):
         self.rounding, self.rounded_bound = Rounding(self.smooth), -math.inf
         self.start: Any = None
         self.needs_lp = False
-        self.strong_depth = _STRONG_DEPTH if composite.secants else 0
+        self.strong_depth = _STRONG_DEPTH + 2 * len(composite.secants)
 
     @property
     def work(self) -> float:

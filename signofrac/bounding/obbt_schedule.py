@@ -8,7 +8,7 @@ from signofrac.bounding.linear import LpRelaxation
 
 MOST_ROOT_COLUMNS, MOST_COLUMNS = 200, 40
 # The yield is the shares of widths taken off for the work of one node's LP.
-_FULL_YIELD, _LEAST_YIELD = 0.12, 0.01  # at the first, OBBT runs at every level; the second is taken on trust
+_LEAST_YIELD = 0.01  # is taken on trust
 _DECAY = 0.98  # of the weight of earlier rounds, with each new one
 
 
@@ -21,7 +21,7 @@ class ObbtSchedule:
         if not depth or not self._work:
             return True
         past_yield = self._shrinkage / self._work * self.relaxation.solve_work / self.relaxation.solves
-        return depth % max(1, round(_FULL_YIELD / (past_yield + _LEAST_YIELD))) == 0
+        return depth % max(1, round(self.relaxation.full_yield / (past_yield + _LEAST_YIELD))) == 0
 
     def columns(self, depth: int) -> Any:
         """Those of the highest branching scores. At the root, those without a score too."""
