@@ -13,7 +13,7 @@ from signofrac import Model, read
 from signofrac.bench.studies.common import generated, print_row, timed_solve
 from signofrac.parallel.coordinator import Coordinator
 
-_MODELS = ["sig_n50:1", "sizing_n72:1", "ratios_n18:1"]
+_MODELS = ["sig_n50:1", "sizing_n64:1", "ratios_n18:1"]
 
 
 def _model(name: str, families: str) -> Model:
