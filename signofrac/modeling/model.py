@@ -208,19 +208,21 @@ class Model:
         They are taken at `result`, or else the model is solved first, with the keywords of `solve`.
         """
         from signofrac.analysis.sensitivity.sensitivities import sensitivities
-        from signofrac.solving.jobs import job
+        from signofrac.solving.jobs import analysis
 
-        return job(self, lambda monitor: sensitivities(self, monitor, result), self._options(options))
+        return analysis(self, partial(sensitivities, result=result), self._options(options))
 
     def sweep(self, values: Mapping[Any, Iterable[Any]], **options: Unpack[Keywords]) -> Sweep:
         """Solve for each combination of the `values` of some parameters, with the keywords of `solve`."""
         from signofrac.analysis.rewriting import variant
         from signofrac.analysis.sweeps.axes import axes_of
         from signofrac.analysis.sweeps.sweep import sweep
+        from signofrac.solving.earlier_readings import as_checkpointed
         from signofrac.solving.jobs import job, solve_within
 
-        build, axes = partial(variant, self), axes_of(self, values)
-        return job(self, lambda monitor: sweep(build, axes, monitor, solve_within), self._options(options))
+        model = as_checkpointed(self, settings := self._options(options))
+        build, axes = partial(variant, model), axes_of(model, values)
+        return job(model, lambda monitor: sweep(build, axes, monitor, solve_within), settings)
 
     def conflict(self, *, relax: Any = None, **options: Unpack[Keywords]) -> Conflict:
         """Constraints and bounds that cannot hold together, and the least relaxation that gives a point.
@@ -229,9 +231,9 @@ class Model:
         `solve`.
         """
         from signofrac.analysis.conflicts.conflict import conflict
-        from signofrac.solving.jobs import job
+        from signofrac.solving.jobs import analysis
 
-        return job(self, lambda monitor: conflict(self, monitor, relax), self._options(options))
+        return analysis(self, partial(conflict, relax=relax), self._options(options))
 
     def alternatives(
         self, count: int = 5, *, distinct: Any = None, **options: Unpack[Keywords]
@@ -241,9 +243,9 @@ class Model:
         The other keywords are those of `solve`.
         """
         from signofrac.analysis.alternatives import alternatives
-        from signofrac.solving.jobs import job
+        from signofrac.solving.jobs import analysis
 
-        return job(self, lambda monitor: alternatives(self, monitor, count, distinct), self._options(options))
+        return analysis(self, partial(alternatives, count=count, distinct=distinct), self._options(options))
 
     def explain(self, **options: Unpack[Keywords]) -> Explanation:
         """The steps of the method `sos2` on this model, and the method that `auto` takes.

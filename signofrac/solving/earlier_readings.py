@@ -6,6 +6,7 @@ A checkpoint knows a model by the shape of its expressions, so it resumes on the
 from __future__ import annotations
 
 import os
+from collections.abc import Mapping
 from pathlib import Path
 
 from signofrac.modeling.errors import ModelError
@@ -37,3 +38,12 @@ def as_checkpointed(model: Model, options: Options) -> Model:
                 other.parameters[name].value = parameter.value
     is_same = model_fingerprint(fresh) == present and model_fingerprint(earlier) == saved
     return earlier if is_same else model
+
+
+def read_as_earlier(model: Model, changes: Mapping[str, float]) -> Model:
+    """A model that `as_checkpointed` replaced, read in that earlier shape with other values."""
+    from signofrac.formats.mod.parameters import Parameters
+    from signofrac.formats.mod.reader import ReadModel
+
+    assert isinstance(model, ReadModel)
+    return model._read_again(Parameters(as_release_0_1=True), changes)

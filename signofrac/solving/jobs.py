@@ -60,6 +60,12 @@ def pareto(model: Model, options: Options, points: int | None, width: float | No
     return job(model, lambda monitor: trace(model, monitor, target), options)
 
 
+def analysis(model: Model, work: Callable[[Model, Monitor], T], options: Options) -> T:
+    """A job that is handed the model in the shape that its checkpoint knows."""
+    model = as_checkpointed(model, options)
+    return job(model, lambda monitor: work(model, monitor), options)
+
+
 def job(model: Model, work: Callable[[Monitor], T], options: Options) -> T:
     """Any number of solves under one set of limits. After Ctrl-C, `Interrupted` carries what they gave."""
     with equipped(model, monitor := Monitor(options)):

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import signofrac
+from signofrac.cli import main
 from signofrac.formats.mod.evaluation import entries
 
 FIXTURES = Path(__file__).resolve().parents[1] / "fixtures"
@@ -63,3 +64,19 @@ def test_a_checkpoint_from_when_they_were_numbers_resumes(tmp_path):
     model.parameters["weight[2]"].value = 4
     with pytest.raises(signofrac.ModelError, match="another model, or of other data"):
         model.solve(checkpoint=checkpoint)
+
+
+@pytest.mark.parametrize(
+    ("job", "command", "mass"),
+    [
+        ("alternatives", ["alternatives", "-k", "2"], "30.71539"),  # 35 cos(0.5)
+        ("angle_sweep", ["sweep", "--vary", "angle=0.5,1"], "18.91058"),  # 35 cos(1)
+        ("weight_sweep", ["sweep", "--vary", "weight[2]=3.5,3"], "28.96022"),  # 33 cos(0.5)
+    ],
+)
+def test_such_a_checkpoint_of_an_analysis_resumes(tmp_path, capsys, job, command, mass):
+    checkpoint = shutil.copy(FIXTURES / f"version_2_tabled_{job}.checkpoint", tmp_path)
+    assert main([*command, str(FIXTURES / "tabled.mod"), "--checkpoint", str(checkpoint)]) == 0
+    report = capsys.readouterr().out
+    assert mass in report
+    assert ", 0 nodes" in report

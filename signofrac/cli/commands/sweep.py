@@ -20,6 +20,7 @@ from signofrac.cli import files, flags, running
 from signofrac.modeling.errors import ModelError
 from signofrac.modeling.model import Model
 from signofrac.results.arrays import arrays_in
+from signofrac.solving.earlier_readings import as_checkpointed, read_as_earlier
 from signofrac.solving.jobs import job, solve_within
 
 
@@ -39,12 +40,14 @@ def run(arguments: Namespace) -> int:
     files.check_plot(arguments)
     reading = partial(_read, arguments.file, arguments.data, fixed)
     model, options = running.model_and_options(arguments, lambda _: _first_model(reading, grid))
-    build, axes = (
-        (partial(variant, model), axes_of(model, grid)) if _has_parameters(model, grid) else (reading, grid)
-    )
 
     def work(**keywords: Any) -> Sweep:
-        return job(model, lambda monitor: sweep(build, axes, monitor, solve_within), model._options(keywords))
+        read = as_checkpointed(model, settings := model._options(keywords))
+        again = reading if read is model else partial(read_as_earlier, model)
+        build, axes = (
+            (partial(variant, read), axes_of(read, grid)) if _has_parameters(read, grid) else (again, grid)
+        )
+        return job(read, lambda monitor: sweep(build, axes, monitor, solve_within), settings)
 
     points, code = running.report(arguments, work, **options)
     if arguments.plot is not None:

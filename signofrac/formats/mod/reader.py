@@ -27,8 +27,9 @@ class ReadModel(Model):
         super().__init__(path.stem)
         self._source = path.absolute(), [file.absolute() for file in data], dict(given)
 
-    def _read_again(self, parameters: Parameters) -> Model:
-        return read_mod(*self._source, parameters)
+    def _read_again(self, parameters: Parameters, changes: Mapping[str, float] | None = None) -> Model:
+        path, data, given = self._source
+        return read_mod(path, data, {**given, **(changes or {})}, parameters)
 
 
 def read_mod(
