@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
+from functools import partial
 from typing import TypeVar
 
 from signofrac.asymptotics.unboundedness import noting_limits
@@ -55,9 +56,8 @@ def solve_within(model: Model, monitor: Monitor) -> Result:
 def pareto(model: Model, options: Options, points: int | None, width: float | None) -> Front:
     from signofrac.tradeoff.pareto.search import Target, trace
 
-    model = as_checkpointed(model, options)
     target = Target.of(points, width, len(model.objectives))
-    return job(model, lambda monitor: trace(model, monitor, target), options)
+    return analysis(model, partial(trace, target=target), options)
 
 
 def analysis(model: Model, work: Callable[[Model, Monitor], T], options: Options) -> T:

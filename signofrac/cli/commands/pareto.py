@@ -5,14 +5,14 @@ from __future__ import annotations
 import math
 from argparse import ArgumentParser, Namespace
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from signofrac.cli import files, flags, output, running
 from signofrac.cli.progress import can_redraw
 from signofrac.modeling.options import Options
 from signofrac.results.progress import Progress
-from signofrac.solving.earlier_readings import as_checkpointed
-from signofrac.solving.jobs import job
+from signofrac.solving.jobs import analysis
 from signofrac.tradeoff.pareto.front import Front
 from signofrac.tradeoff.pareto.search import DEFAULT_POINTS, Target, trace
 
@@ -38,9 +38,7 @@ def run(arguments: Namespace) -> int:
     watch = bar.advance if can_redraw() else None
 
     def work(**keywords: Any) -> Front:
-        settings = Options(**keywords)
-        read = as_checkpointed(model, settings)
-        return job(read, lambda monitor: trace(read, monitor, bar.target, watch=watch), settings)
+        return analysis(model, partial(trace, target=bar.target, watch=watch), Options(**keywords))
 
     front, code = running.report(arguments, work, bar.render, **options)
     if arguments.plot is not None and front.points:
