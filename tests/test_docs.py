@@ -26,7 +26,7 @@ NUMBER = r"-?\d+(?:,\d{3})*(?:\.\d+)?(?:e[-+]?\d+)?"
 VARYING = re.compile(rf'{NUMBER} (?:nodes?|m?s|MB)\b|\(gap {NUMBER}\)|"(?:gap|nodes|seconds)": {NUMBER}')
 PAGES = [
     page
-    for page in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+    for page in [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
     if re.search(r"^```(python|console)$", page.read_text("utf-8"), re.MULTILINE)
 ]
 RELEASED_PAGES = sorted((ROOT / "tests" / "fixtures" / "release_0_1" / "examples").glob("*.txt"))
@@ -117,7 +117,7 @@ def test_the_files_named_for_contributors_exist():
 
 
 def test_links_lead_to_files():
-    for page in [ROOT / "README.md", ROOT / "models" / "README.md", *(ROOT / "docs").glob("*.md")]:
+    for page in [ROOT / "README.md", ROOT / "models" / "README.md", *(ROOT / "docs").rglob("*.md")]:
         prose = re.sub(r"`[^`]*`", "", BLOCK.sub("", page.read_text("utf-8")))
         for target in re.findall(r"\]\(([^)#:]+)[)#]", prose):
             assert (page.parent / target).exists(), f"{page.name} links to {target}"
