@@ -61,6 +61,13 @@ def named_shape(text: str) -> str | tuple[str, str]:
     return (name.strip(), shape.strip()) if name else shape
 
 
+def named_points(text: str) -> int | tuple[str, int | list[float]]:
+    name, _, values = text.rpartition("=")
+    if not name.strip():
+        return whole_number(values)
+    return name.strip(), list(map(number, values.split(","))) if "," in values else whole_number(values)
+
+
 def switch(text: str) -> bool:
     """As a flag it takes no value; as a keyword of the AMPL protocol, 0 or 1."""
     return bool(whole_number(text))
@@ -106,6 +113,12 @@ OPTION_FLAGS: dict[str, tuple[str, Any, str, str]] = {
     "sections": ("--sections", whole_number, "M", "parts into which interval cuts each edge"),
     "keep_boxes": ("--keep-boxes", str, "all|one", "boxes that interval keeps; one proves nothing"),
     "interval_order": ("--interval-order", str, "NAME", "the order by which interval accepts a box"),
+    "breakpoints": (
+        "--breakpoints",
+        named_points,
+        "N|NAME=A,B,...",
+        "those that sos2 and partial start with",
+    ),
 }
 _TRADING = ("ranges", "payoff", "membership", "importance", "soft", "weights", "order", "limits")
 SEARCH_FLAGS = OPTION_FLAGS.keys() - _TRADING
@@ -113,10 +126,10 @@ _SECTIONS = {
     "when to stop": ("time_limit", "node_limit", "memory_limit", "gap", "abs_gap"),
     "long solves": ("workers", "cluster", "checkpoint"),
     "several objectives (repeat a flag for each NAME)": _TRADING,
-    "the method": ("method", "node_order", *INTERVAL_OPTIONS),
+    "the method": ("method", "node_order", *INTERVAL_OPTIONS, "breakpoints"),
 }
 # These flags read NAME=VALUE, and are repeated to fill a mapping.
-_MAPPINGS = {"ranges", "membership", "importance", "soft", "weights", "limits"}
+_MAPPINGS = {"ranges", "membership", "importance", "soft", "weights", "limits", "breakpoints"}
 
 
 def add_model(parser: ArgumentParser) -> _ArgumentGroup:
@@ -159,10 +172,11 @@ def read_model(arguments: Namespace) -> Model:
 def options(arguments: Namespace) -> dict[str, Any]:
     """The checked keywords for `Model.solve` that the command line gave."""
     given = {name: getattr(arguments, name) for name in OPTION_FLAGS if name in arguments}
-    if any(isinstance(entry, str) for entry in given.get("membership", ())):
-        if len(given["membership"]) > 1:
-            raise ModelError("--membership takes one SHAPE for all, or NAME=SHAPE for each")
-        given["membership"] = given["membership"][0]
+    for name, form in (("membership", "SHAPE"), ("breakpoints", "N")):
+        if not all(isinstance(entry, tuple) for entry in given.get(name, ())):
+            if len(given[name]) > 1:
+                raise ModelError(f"--{name} takes one {form} for all, or NAME={form} for each")
+            given[name] = given[name][0]
     for name in [name for name in given if name in _MAPPINGS and isinstance(given[name], list)]:
         given[name] = by_name(OPTION_FLAGS[name][0], given[name])
     try:

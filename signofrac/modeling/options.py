@@ -61,6 +61,7 @@ class Keywords(TypedDict, total=False):
     sections: int | None
     keep_boxes: Literal["all", "one"]
     interval_order: str
+    breakpoints: int | Mapping[str, int | Sequence[float]] | None
     start: Tabular | Mapping[Any, Any] | str | PathLike[str] | None
     trace: Trace | None
     progress: Callable[[Progress], bool | None] | None
@@ -111,6 +112,8 @@ class Options:
     """For `interval`: `all` that may hold the optimum, or `one` a round, which proves nothing."""
     interval_order: str = "general"
     """For `interval`: the order relation that accepts a box."""
+    breakpoints: int | Mapping[str, int | Sequence[float]] | None = None
+    """For `sos2` and `partial`: how many each variable starts with, or by name a count or the points."""
     start: Mapping[str, float] | None = None
     """Values to try first, for some or all variables. `Model.solve` also takes a result."""
     trace: Trace | None = None
@@ -154,6 +157,8 @@ class Options:
         for name in INTERVAL_OPTIONS:
             if options.method != "interval" and getattr(options, name) != getattr(cls, name):
                 raise ModelError(f"{name} is for the method interval, and the method is {options.method}")
+        if options.breakpoints is not None and options.method not in ("sos2", "partial"):
+            raise ModelError(f"breakpoints is for the methods sos2 and partial, not for {options.method}")
         return options
 
     def _require_number(self, name: str, kind: type, least: float, most: float, wanted: str) -> None:

@@ -11,7 +11,7 @@ from signofrac.modeling.options import INTERVAL_OPTIONS
 def add_arguments(parser: ArgumentParser) -> None:
     text = "a constraint or a variable whose limits may move (default: all, but bounds of zero)"
     parser.add_argument("--relax", metavar="NAME", action="append", help=text)
-    running.add_arguments(parser, flags.SEARCH_FLAGS - {"method", *INTERVAL_OPTIONS})
+    running.add_arguments(parser, flags.SEARCH_FLAGS - {"method", "breakpoints", *INTERVAL_OPTIONS})
 
 
 def run(arguments: Namespace) -> int:
