@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import islice
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,7 @@ from signofrac.results.saving import check_writable, save_text
 from signofrac.search.nodes import Node
 
 _SUFFIXES = (".json", ".dot", ".gv")
+_MOST_DRAWN = 8  # values of a relaxation's optimum
 _COLOURS = {
     "branched": "white",
     "pruned": "gray90",
@@ -85,6 +87,9 @@ class Trace(Exportable):
 class TreeRecord:
     """What one search tells a trace. It keeps no regions."""
 
+    optima: Mapping[int, Mapping[str, float]] = {}
+    """Of the nodes' relaxations. Most methods show none."""
+
     def __init__(self, trace: Trace, problem: Problem, method: str, cost_unit: float = 1.0) -> None:
         """The user's cost is `cost_unit` times the problem's."""
         self.stage, self.method = problem.name, method
@@ -100,6 +105,9 @@ class TreeRecord:
         """A node's bound says nothing of the points beyond the cutoff, so the record stops there."""
         self.nodes[node.number] = node.parent, node.label, min(node.bound, cutoff), cost, state, reason
 
+    def note_optimum(self, node: Node[Any], optimum: Mapping[str, float]) -> None:
+        self.optima = {**self.optima, node.number: optimum}
+
     def to_dict(self) -> dict[str, Any]:
         nodes = [
             {
@@ -111,6 +119,7 @@ class TreeRecord:
                 "state": state,
                 "reason": reason,
             }
+            | ({"relaxed": dict(self.optima[number])} if number in self.optima else {})
             for number, (parent, label, bound, cost, state, reason) in self.nodes.items()
         ]
         return {"stage": self.stage, "sense": self.sense, "method": self.method, "nodes": nodes}
@@ -131,6 +140,7 @@ def _statements(prefix: str, node: dict[str, Any]) -> Iterator[str]:
     name = f"{prefix}{node['node']}"
     lines = [f"{node['node']}: {node['state']}"]
     lines += [f"{key} {node[key]:.7g}" for key in ("bound", "best") if node[key] is not None]
+    lines += [f"{key} = {value:.6g}" for key, value in islice(node.get("relaxed", {}).items(), _MOST_DRAWN)]
     tooltip = f", tooltip={_label(node['reason'])}" if node["reason"] else ""
     yield f"{name} [label={_label(*lines)}, fillcolor={_COLOURS[node['state']]}{tooltip}]"
     if node["parent"] is not None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Generic
 
 from signofrac.search.incumbent import Incumbent
@@ -49,6 +49,10 @@ class Method(ABC, Generic[Region]):
     @abstractmethod
     def split(self, node: Node[Region]) -> Sequence[Branch[Region]]:
         """Regions that cover the node just bounded, the most promising first. May raise `Unresolved`."""
+
+    def relaxed_optimum(self, node: Node[Region]) -> Mapping[str, float] | None:
+        """The optimum of the node's relaxation, by name, if the method shows it in a trace."""
+        return None
 
 
 class Tree(Generic[Region]):
@@ -130,6 +134,9 @@ class Tree(Generic[Region]):
             state, reason = "infeasible", "it holds no feasible point"
         record.note(node, state, reason, self.incumbent.cost, cutoff)
         record.note_open(children, cutoff)
+        for noted in (node, *children):
+            if optimum := self.method.relaxed_optimum(noted):
+                record.note_optimum(noted, optimum)
 
     def _is_settled(self) -> bool:
         """Whether further search is of no use."""

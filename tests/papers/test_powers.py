@@ -86,7 +86,8 @@ def milp_estimate(sign, monomial, lower, upper, x, segments):
     program = Program([f"x{j}" for j in range(len(x))], list(lower), list(upper), [False] * len(x))
     program.cost = {monomial: sign}
     size = abs(math.prod(x[j] ** a for j, a in monomial))
-    relaxation = Sos2Relaxation(Convexifier(program), (lower, upper), {}, segments=segments, unit=1e-2 * size)
+    given = dict.fromkeys(range(len(x)), segments + 1)
+    relaxation = Sos2Relaxation(Convexifier(program), (lower, upper), {}, given, unit=1e-2 * size)
     for j, place in enumerate(x):
         relaxation.milp.add_row(place, {j: 1.0}, place)
     outer = OuterApproximation(relaxation, lambda: None, lambda: math.inf, tolerance=0)

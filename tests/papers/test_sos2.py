@@ -143,10 +143,10 @@ def test_partial_can_miss_the_optimum_and_does_not_claim_it():
 
 
 def test_partial_is_optimal_where_the_discarded_bounds_prove_it(models):
-    model = signofrac.read(models / "papers/shirin_nejad_7_1.mod")
+    model = signofrac.read(models / "papers/jiao_4_02.mod")
     for gap, status in ((1e-2, "optimal"), (1e-4, "unproven")):
         result = model.solve(method="partial", gap=gap)
-        assert (result.status, result.objective) == (status, pytest.approx(0.9673082, rel=gap))
+        assert (result.status, result.objective) == (status, pytest.approx(3, rel=gap))
 
 
 @pytest.mark.parametrize("name", ["frac_n4", "sig_n6", "posy_n8", "sizing_n8"])

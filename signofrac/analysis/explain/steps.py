@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from itertools import count
 
 from signofrac.analysis.explain.blocks import block_rows
@@ -14,6 +15,7 @@ from signofrac.methods import auto
 from signofrac.modeling.errors import ModelError
 from signofrac.modeling.expression import Expression, Sum
 from signofrac.modeling.model import Model
+from signofrac.modeling.options import Options
 from signofrac.modeling.problem import Problem
 from signofrac.modeling.variable import Variable
 from signofrac.papers.shirin_nejad.convexification import Convexifier, is_affine, sides_of
@@ -22,6 +24,7 @@ from signofrac.papers.shirin_nejad.positive_variables import Base, MustSplit, ex
 from signofrac.papers.shirin_nejad.power_transformations import Term
 from signofrac.papers.shirin_nejad.signomial_form import OutsideClass, first_other_term, first_unbounded_term
 from signofrac.papers.shirin_nejad.sos2.breakpoints import breakpoints
+from signofrac.papers.shirin_nejad.sos2.given_breakpoints import Given, by_column
 from signofrac.reformulate.convexity import Condition
 from signofrac.reformulate.program import Infeasible, Program
 from signofrac.reformulate.signomial import Monomial, Signomial, is_linear
@@ -63,6 +66,9 @@ def explain(model: Model, monitor: Monitor) -> Explanation:
     for name in ("weights", "order", "limits"):
         if getattr(monitor.options, name):
             raise ModelError(f"explain shows the fuzzy compromise, so it does not take {name}")
+    shown = monitor.options
+    if shown.method in ("sos2", "partial"):  # they are what is explained; the default method finds the ranges
+        monitor.options = replace(shown, method="auto", breakpoints=None)
     steps = _Steps(monitor)
     method = reason = None
     with monitor.share(seconds=math.inf if is_limited(monitor) else _SECONDS):
@@ -75,7 +81,10 @@ def explain(model: Model, monitor: Monitor) -> Explanation:
                 steps.notes.append(
                     "each condition is switched by a binary, which is named for it in brackets"
                 )
-            _Terms(steps.program(without_conditions(problem)), steps.rows).list_all()
+            program = steps.program(problem := without_conditions(problem))
+            terms = _Terms(program, steps.rows, reciprocals=shown.method == "partial")
+            terms.list_all(by_column(shown, problem, program))
+            steps.notes += terms.unused_breakpoints(shown)
         except (Infeasible, NoAnswer) as end:
             steps.notes.append(f"the model is {getattr(end, 'status', 'infeasible')}: {end}")
     sections = [Section(key, *_SECTIONS[key], steps.rows[key]) for key in _SECTIONS]
@@ -138,9 +147,11 @@ class _Steps:
 class _Terms:
     """The classes and the transformations, on the root box."""
 
-    def __init__(self, program: Program, rows: dict[str, list[tuple[Entry, ...]]]) -> None:
+    def __init__(
+        self, program: Program, rows: dict[str, list[tuple[Entry, ...]]], *, reciprocals: bool
+    ) -> None:
         self.program, self.rows, self.columns = program, rows, _symbols(program)
-        self.convexifier = convexifier = Convexifier(program)
+        self.convexifier = convexifier = Convexifier(program, reciprocals=reciprocals)
         self.obstacles: dict[Monomial, int] = {}
         for monomial in list(convexifier.signs):
             try:
@@ -156,7 +167,7 @@ class _Terms:
         }
         self.uses: Counter[tuple[Base, float]] = Counter()
 
-    def list_all(self) -> None:
+    def list_all(self, given: Mapping[int, Given]) -> None:
         program = self.program
         for name, sign, terms in self._sides():
             for monomial, c in terms.items():
@@ -164,11 +175,17 @@ class _Terms:
                     self.rows["terms"] += [(name, *entries) for entries in self._classes(monomial, sign * c)]
         for (base, p), variable in self.new.items():
             j = base.column
-            points = breakpoints(program, j, program.lower[j], program.upper[j])
+            points = breakpoints(program, j, program.lower[j], program.upper[j], given=given.get(j))
             definition = product_of([(self._base(base), p)])
             self.rows["transformations"].append(
                 (variable, definition, self.uses[base, p], self.columns[j], points)
             )
+
+    def unused_breakpoints(self, options: Options) -> list[str]:
+        named = options.breakpoints if isinstance(options.breakpoints, Mapping) else {}
+        transformed = {self.columns[j].name for j in self.form.transformed_columns}
+        unused = [name for name in named if name not in transformed]
+        return [f"{name} is not transformed here, so its breakpoints are not used" for name in unused]
 
     def _sides(self) -> Iterator[tuple[str, float, Signomial]]:
         yield "objective", 1.0, self.program.cost

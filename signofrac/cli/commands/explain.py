@@ -8,13 +8,16 @@ from signofrac.analysis.explain.explanation import require_sympy
 from signofrac.cli import flags, output, running
 from signofrac.modeling.errors import ModelError
 
-_OPTIONS = ("time_limit", "node_limit", "ranges", "payoff", "membership", "importance", "soft")
+_OPTIONS = ("time_limit", "node_limit", "ranges", "payoff", "membership", "importance", "soft", "breakpoints")
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     flags.add_model(parser)
     flags.add_json(parser)
     parser.add_argument("--latex", action="store_true", help="print the tables as LaTeX")
+    parser.add_argument(
+        "--method", choices=("sos2", "partial"), default="sos2", help="whose steps to show (default sos2)"
+    )
     flags.add_options(parser, _OPTIONS)
 
 

@@ -1,15 +1,16 @@
 """Section 6, Algorithm 1: of two children, the one with the better bound is kept.
 
 The other may hold the optimum. Its bound stays in the result, which is `optimal` only if that happens to
-prove the point. As published, a local solve is the only source of points, and the relaxations do without the
-cutoff. The published test for a child that cannot improve is reversed, and is mended here.
+prove the point. As published, a local solve is the only source of points, the relaxations do without the
+cutoff, and a box is split exactly at its relaxation's optimum, which both children keep. The published test
+for a child that cannot improve is reversed, and is mended here.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 from signofrac.heuristics.points import PointFinder
 from signofrac.papers.shirin_nejad.branch_and_bound import Sos2
@@ -20,6 +21,7 @@ from signofrac.search.tree import Unresolved
 
 _ITERATION_LIMIT = 100
 _MILP_NODES = 20_000
+_TIE = 0.1  # of the gap: two bounds that differ by less are equal but for the MILPs' precision
 _DISCARDED = "method partial discarded a region that may hold a better point; sos2 searches all"
 
 
@@ -43,6 +45,7 @@ class Partial(Sos2):
             self._solve_locally()
 
     def split(self, node: Node[Region]) -> Sequence[Branch[Region]]:
+        """Of two children with equal bounds, the first is kept, which is the one with the incumbent."""
         if isinstance(node.region, Discarded):
             raise Unresolved(_DISCARDED)
         if node.depth >= _ITERATION_LIMIT:
@@ -51,15 +54,31 @@ class Partial(Sos2):
         for region, label, _ in super().split(node):
             child = Node(region, node.bound)
             self.solve_relaxation(child)
-            children.append((Branch(region, label, child.bound), self.box.ends.copy(), self.outer))
-        (kept, ends, self.outer), (other, _, _) = sorted(children, key=lambda child: child[0].bound)
+            children.append((Branch(child.region, label, child.bound), self.box.ends.copy(), self.outer))
+        first, second = (branch.bound for branch, _, _ in children)
+        if second < first - (_TIE * self.incumbent.allowed_gap(first) if math.isfinite(first) else 0.0):
+            children.reverse()
+        (kept, ends, self.outer), (other, _, _) = children
         self.box.load(ends)
-        return [kept, other._replace(region=Discarded(None))]
+        return [kept, other._replace(region=Discarded(None, optimum=other.region.optimum))]
+
+    def children(self, region: Region, outer: OuterApproximation) -> list[Branch[Region]]:
+        return self.branching.at_optimum(region, outer)
+
+    def relaxed_optimum(self, node: Node[Region]) -> Mapping[str, float] | None:
+        return node.region.optimum
+
+    def cutoff(self) -> float:
+        return math.inf
 
     def solve_relaxation(self, node: Node[Region]) -> None:
         self.enter(node.region)
-        if outer := self.relax(node, node.region.tangents, math.inf, tolerance=0.0):
+        optimum = None
+        if outer := self.relax(node, node.region.tangents, tolerance=0.0):
             node.bound = max(node.bound, outer.solve(self.seconds_left, _MILP_NODES, lambda _: None))
+            if outer.optimum is not None:
+                optimum = dict(zip(self.branching.names, outer.optimum.point.tolist(), strict=False))
+        node.region = replace(node.region, optimum=optimum)
 
     def _holds_incumbent(self) -> bool:
         point, box = self.incumbent.point, self.box

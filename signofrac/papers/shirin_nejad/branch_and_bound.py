@@ -17,6 +17,7 @@ from signofrac.papers.shirin_nejad.branching import Branching, Region
 from signofrac.papers.shirin_nejad.convexification import Convexifier
 from signofrac.papers.shirin_nejad.positive_variables import MustSplit
 from signofrac.papers.shirin_nejad.signomial_form import OutsideClass, first_unbounded_term
+from signofrac.papers.shirin_nejad.sos2.given_breakpoints import by_column
 from signofrac.papers.shirin_nejad.sos2.outer_approximation import OuterApproximation, Solution
 from signofrac.papers.shirin_nejad.sos2.relaxation import Sos2Relaxation, Tangents
 from signofrac.search.incumbent import Incumbent, Start
@@ -48,6 +49,7 @@ class Sos2(Method[Region]):
         self.incumbent, self.monitor, self.starts = incumbent, monitor, starts
         self.points = PointFinder(self.program, box, incumbent, monitor)
         self.branching = Branching(box, convexifier, incumbent)
+        self.given_breakpoints = by_column(incumbent.options, incumbent.problem, self.program)
         self.outer: OuterApproximation | MustSplit
         """Of the node that was bounded last, or why it has none."""
 
@@ -61,12 +63,12 @@ class Sos2(Method[Region]):
         return Region(self.box.ends.copy())
 
     def bound(self, node: Node[Region]) -> None:
-        incumbent, tangents = self.incumbent, node.region.tangents
+        tangents = node.region.tangents
         if node.parent is None:
             self.start()
         self.enter(node.region)
         for rounds_left in reversed(range(_OBBT_ROUNDS)):
-            outer = self.relax(node, tangents, incumbent.cutoff, _TANGENT_SHARE)
+            outer = self.relax(node, tangents, _TANGENT_SHARE)
             if outer is None:
                 return
             if outer.hull is not None:
@@ -82,7 +84,14 @@ class Sos2(Method[Region]):
             return self.branching.away_from_zero(region, self.outer)
         if node.bound == -math.inf:
             raise Unresolved("the relaxation gives the objective no bound; use method auto")
-        return self.branching.by_errors(region, self.outer)
+        return self.children(region, self.outer)
+
+    def children(self, region: Region, outer: OuterApproximation) -> list[Branch[Region]]:
+        return self.branching.by_errors(region, outer)
+
+    def cutoff(self) -> float:
+        """The relaxations leave out the points that cost more."""
+        return self.incumbent.cutoff
 
     def start(self) -> None:
         """Solve locally. Raises `OutsideClass` if even the point found leaves a variable unbounded."""
@@ -99,33 +108,33 @@ class Sos2(Method[Region]):
         if region.cut is not None:
             self.box.narrow(*region.cut)
 
-    def relax(
-        self, node: Node[Region], tangents: Tangents, cutoff: float, tolerance: float
-    ) -> OuterApproximation | None:
-        """Draw the relaxation of the box's points up to `cutoff`, and raise the bound by its hull.
+    def relax(self, node: Node[Region], tangents: Tangents, tolerance: float) -> OuterApproximation | None:
+        """Draw the relaxation of the box's points up to the cutoff, and raise the bound by its hull.
 
         `None` if that closes the node, or if the box must be split first.
         """
-        box, incumbent = self.box, self.incumbent
+        box, incumbent, cutoff = self.box, self.incumbent, self.cutoff()
         box.narrow(box.graph.cost, -math.inf, cutoff)
         node.bound = max(node.bound, box.lower[box.graph.cost] if box.propagate() else math.inf)
-        if node.bound >= incumbent.cutoff:
+        if node.bound >= cutoff:
             return None
         self.monitor.check()
         cost = next(value for value in (incumbent.cost, node.bound, 1.0) if math.isfinite(value))
         unit = _GAPS_PER_UNIT * max(incumbent.allowed_gap(cost), 1e-12)
-        ends, wanted = box.ends[:, : self.program.size].tolist(), node.region.breakpoints
+        ends, inherited = box.ends[:, : self.program.size].tolist(), node.region.breakpoints
         try:
-            relaxation = Sos2Relaxation(self.convexifier, ends, wanted, cutoff=cutoff, unit=unit)
+            relaxation = Sos2Relaxation(
+                self.convexifier, ends, inherited, self.given_breakpoints, cutoff=cutoff, unit=unit
+            )
         except MustSplit as cause:
             self.outer = cause
             self.points.descend(np.array([self.branching.middle(j) for j in range(self.program.variables)]))
             return None
         relaxation.inherit(tangents)
-        outer = OuterApproximation(relaxation, self.monitor.check, lambda: incumbent.cutoff, tolerance)
+        outer = OuterApproximation(relaxation, self.monitor.check, self.cutoff, tolerance)
         self.outer = outer
         node.bound = max(node.bound, outer.solve_hull())
-        return outer if node.bound < incumbent.cutoff else None
+        return outer if node.bound < self.cutoff() else None
 
     def seconds_left(self) -> float:
         return self.monitor.remaining

@@ -36,6 +36,8 @@ class Region:
     breakpoints: Mapping[int, Sequence[float]] = field(default_factory=dict)
     """Where the relaxations above this one had their optima, the latest last."""
     tangents: Tangents = field(default_factory=dict)
+    optimum: Mapping[str, float] | None = None
+    """Of its relaxation, by the names of the columns. `partial` keeps it for a trace."""
 
 
 class Branching:
@@ -54,8 +56,8 @@ class Branching:
         errors = {j: error for j, error in relaxation.errors(point, duals).items() if self._can_split(j)}
         largest = max(errors.values(), default=0.0)
         added = {j: [point[j]] for j, error in errors.items() if error > _WORTH_A_BREAKPOINT * largest}
-        wanted = {j: [*region.breakpoints.get(j, ()), *added.get(j, ())] for j in relaxation.breakpoints}
-        region = replace(region, breakpoints=wanted, tangents=relaxation.latest_tangents())
+        inherited = {j: [*region.breakpoints.get(j, ()), *added.get(j, ())] for j in relaxation.breakpoints}
+        region = replace(region, breakpoints=inherited, tangents=relaxation.latest_tangents())
         fractional, gap = self._most_fractional(point), min(self.incumbent.cutoff - cost, abs(cost))
         if fractional is not None and largest <= _SMALL_ERROR * gap:
             return self._halves(region, fractional, point[fractional])
@@ -64,6 +66,29 @@ class Branching:
         column = max(errors, key=errors.__getitem__)
         pull = _PULL_FROM_OPTIMUM if solution is outer.optimum else _PULL_FROM_HULL
         return self._halves(region, column, (1 - pull) * point[column] + pull * self.middle(column))
+
+    def at_optimum(self, region: Region, outer: OuterApproximation) -> list[Branch[Region]]:
+        """Algorithm 1's split: both children keep the relaxation's optimum, and draw their breakpoints anew.
+
+        As in Example 7.1, a transformed integer that lies inside its range comes first.
+        """
+        box, relaxation, solution = self.box, outer.relaxation, outer.optimum
+        if solution is not None:
+            errors = relaxation.errors(solution.point, solution.duals)
+            places = {
+                j: self._nearest_value(j, solution.point[j]) for j in relaxation.form.transformed_columns
+            }
+            ranks = {
+                j: (box.graph.is_discrete(j), errors.get(j, 0.0))
+                for j, place in sorted(places.items())
+                if self._can_split(j) and box.lower[j] < place < box.upper[j]
+            }
+            column = max(ranks, key=ranks.__getitem__, default=None)
+            if column is not None and any(ranks[column]):
+                region = replace(region, tangents=relaxation.latest_tangents())
+                return self._children(region, column, places[column], places[column])
+        halves = self.by_errors(region, outer)
+        return [half._replace(region=replace(half.region, breakpoints={})) for half in halves]
 
     def away_from_zero(self, region: Region, cause: MustSplit) -> list[Branch[Region]]:
         """Split at zero, or cut off all but a sliver beside it, which FBBT may then exclude."""
@@ -76,19 +101,31 @@ class Branching:
         raise Unresolved(f"{term} has no bound where a denominator nears zero; use method auto")
 
     def _halves(self, region: Region, column: int, value: float) -> list[Branch[Region]]:
-        """The one that holds the incumbent comes first."""
-        box, graph, name = self.box, self.box.graph, self.names[column]
+        """Those of a discrete column share no value."""
+        box, graph = self.box, self.box.graph
         value = min(max(float(value), box.lower[column]), box.upper[column])
         below = above = value
         if graph.is_discrete(column):
             below = graph.at_most(column, min(value, math.nextafter(box.upper[column], -math.inf)))
             above = graph.at_least(column, math.nextafter(below, math.inf))
+        return self._children(region, column, below, above)
+
+    def _children(self, region: Region, column: int, below: float, above: float) -> list[Branch[Region]]:
+        """The one that holds the incumbent comes first."""
+        name = self.names[column]
         halves = [
             Branch(replace(region, cut=(column, -math.inf, below)), f"{name} <= {below:.6g}"),
             Branch(replace(region, cut=(column, above, math.inf)), f"{name} >= {above:.6g}"),
         ]
         point = self.incumbent.point or ()
         return halves[::-1] if column < len(point) and point[column] > below else halves
+
+    def _nearest_value(self, column: int, value: float) -> float:
+        graph = self.box.graph
+        if not graph.is_discrete(column):
+            return float(value)
+        neighbours = graph.at_most(column, value), graph.at_least(column, value)
+        return min(neighbours, key=lambda neighbour: abs(neighbour - value))
 
     def _most_fractional(self, point: Any) -> int | None:
         graph, distances = self.box.graph, {}

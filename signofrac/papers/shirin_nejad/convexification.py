@@ -43,8 +43,9 @@ class Convexified:
 
 
 class Convexifier:
-    def __init__(self, program: Program) -> None:
-        self.program = program
+    def __init__(self, program: Program, *, reciprocals: bool = False) -> None:
+        """With `reciprocals`, positive products take the paper's transformation, not the tightest."""
+        self.program, self.reciprocals = program, reciprocals
         self.signs: dict[Monomial, set[float]] = defaultdict(set)
         """The signs with which each monomial must be underestimated."""
         self.definitions: dict[int, Row] = {}
@@ -73,7 +74,8 @@ class Convexifier:
                 for product, c in expansions[monomial]
                 if not is_affine(product)
             }
-            self._last = Convexified(expansions, choose_powers(list(terms), self.program.is_discrete))
+            powers = choose_powers(list(terms), self.program.is_discrete, reciprocals=self.reciprocals)
+            self._last = Convexified(expansions, powers)
         return self._last
 
     def _define(self, column: int) -> None:

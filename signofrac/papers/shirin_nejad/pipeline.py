@@ -25,9 +25,10 @@ def solve(incumbent: Incumbent, monitor: Monitor, starts: Sequence[Start]) -> Ou
     points_found = bound_denominators(program, incumbent, monitor)
     box = presolve(program)
     # Section 4: power transformations make each term convex. Each node interpolates them on SOS2 sets.
-    convexifier = Convexifier(program)
+    is_as_published = incumbent.options.method == "partial"
+    convexifier = Convexifier(program, reciprocals=is_as_published)
     # Section 6: spatial branch and bound on those relaxations, as published or searching both children.
-    if incumbent.options.method == "partial":
+    if is_as_published:
         return Partial(box, convexifier, incumbent, monitor, starts).search()
     method = Sos2(box, convexifier, incumbent, monitor, starts)
     for point in points_found:

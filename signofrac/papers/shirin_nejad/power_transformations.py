@@ -43,7 +43,9 @@ class Term(NamedTuple):
         return [a / p for (_, a), p in zip(self.product, powers, strict=True)]
 
 
-def choose_powers(terms: Sequence[Term], is_discrete: Callable[[int], bool]) -> dict[Term, Powers]:
+def choose_powers(
+    terms: Sequence[Term], is_discrete: Callable[[int], bool], *, reciprocals: bool = False
+) -> dict[Term, Powers]:
     """Powers that transform few columns, and in few ways. Each term in turn takes its cheapest rule, given
     the others; those with no choice go first."""
     chosen: dict[Term, Powers] = {}
@@ -65,7 +67,7 @@ def choose_powers(terms: Sequence[Term], is_discrete: Callable[[int], bool]) -> 
                     total += _DISCRETE_COLUMN if is_discrete(base.column) else _CONTINUOUS_COLUMN
         return total
 
-    rules = {term: list(dict.fromkeys(candidates(term))) for term in paced(terms)}
+    rules = {term: list(dict.fromkeys(candidates(term, reciprocals=reciprocals))) for term in paced(terms)}
     for _ in range(_PASSES):
         for term in paced(sorted(rules, key=lambda term: len(rules[term]))):
             if term in chosen:
@@ -75,21 +77,22 @@ def choose_powers(terms: Sequence[Term], is_discrete: Callable[[int], bool]) -> 
     return {term: chosen[term] for term in terms}
 
 
-def candidates(term: Term) -> Iterator[Powers]:
-    """Choices of powers that follow the rules."""
+def candidates(term: Term, *, reciprocals: bool = False) -> Iterator[Powers]:
+    """Choices of powers that follow the rules. With `reciprocals`, a positive product has only one."""
     exponents = [a for _, a in term.product]
     if term.condition.is_convex:
         yield (1.0,) * len(exponents)
     elif len(exponents) == 1:
         yield (exponents[0],)  # the term becomes linear; no other power is tighter, or allows x = 0
     elif term.sign > 0:
-        yield from _for_positive_term(exponents)
+        yield tuple(-1.0 if a > 0 else 1.0 for a in exponents)
+        if not reciprocals:
+            yield from _keeping_one_positive(exponents)
     else:
         yield from _for_negative_term(exponents)
 
 
-def _for_positive_term(exponents: list[float]) -> Iterator[Powers]:
-    yield tuple(-1.0 if a > 0 else 1.0 for a in exponents)  # the reciprocals, as in Shirin Nejad et al.
+def _keeping_one_positive(exponents: list[float]) -> Iterator[Powers]:
     for k, a in enumerate(exponents):
         for negative in (-1.0, -2.0, -4.0) if a > 0 else ():
             powers = [negative if other > 0 else 1.0 for other in exponents]

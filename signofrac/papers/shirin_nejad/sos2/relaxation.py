@@ -25,7 +25,8 @@ from signofrac.modeling.pacing import paced
 from signofrac.papers.shirin_nejad.convexification import Convexifier, is_affine, sides_of
 from signofrac.papers.shirin_nejad.positive_variables import Base, Product
 from signofrac.papers.shirin_nejad.power_transformations import Term
-from signofrac.papers.shirin_nejad.sos2.breakpoints import SEGMENTS, breakpoints
+from signofrac.papers.shirin_nejad.sos2.breakpoints import breakpoints
+from signofrac.papers.shirin_nejad.sos2.given_breakpoints import Given
 from signofrac.papers.shirin_nejad.sos2.terms import ROUNDING, Axis, ConvexTerm, range_of
 from signofrac.reformulate.program import Row
 from signofrac.reformulate.signomial import ONE, Monomial, Signomial, is_linear
@@ -43,21 +44,22 @@ class Sos2Relaxation:
         self,
         convexifier: Convexifier,
         ends: Sequence[Sequence[float]],
-        wanted: Mapping[int, Sequence[float]],
+        inherited: Mapping[int, Sequence[float]],
+        given: Mapping[int, Given],
         *,
-        segments: int = SEGMENTS,
         cutoff: float = math.inf,
         unit: float = 1.0,
     ) -> None:
-        """`wanted` are places for breakpoints. Points that cost over `cutoff` are left out.
+        """The breakpoints are `inherited` from the nodes above, and `given` by the user.
 
-        Raises `MustSplit`.
+        Points that cost over `cutoff` are left out. Raises `MustSplit`.
         """
         self.program = program = convexifier.program
         self.lower, self.upper = ends
         self.form = form = convexifier.on(*ends)
+        given = {j: given[j] for j in form.transformed_columns & given.keys()}
         self.breakpoints = {
-            j: breakpoints(program, j, self.lower[j], self.upper[j], wanted.get(j, ()), segments)
+            j: breakpoints(program, j, self.lower[j], self.upper[j], inherited.get(j, ()), given.get(j))
             for j in paced(sorted(form.transformed_columns | program.catalogues.keys()))
         }
         self.milp = milp = Milp()
