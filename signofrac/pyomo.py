@@ -1,4 +1,34 @@
-"""The Pyomo plugin, which importing this module registers as `signofrac`, and models to and from Pyomo."""
+"""The Pyomo plugin, which importing this module registers as `signofrac`, and models to and from Pyomo.
+
+Both of Pyomo's factories know it. Settings are the keywords of `Model.solve` or of the AMPL protocol, and
+those about the executable and its files, such as `keepfiles`, are ignored.
+
+| | `pyomo.environ` | `pyomo.contrib.solver` |
+|---|---|---|
+| time limit | `timelimit=` | `time_limit=` |
+| settings | `options=`, `options_string=` | `solver_options=`, `rel_gap=`, `abs_gap=`, `threads=` |
+| log | `tee=`, `logfile=` | `tee=` |
+| loading later | `m.solutions.load_from(results)` | `results.solution_loader.load_vars()` |
+| value and bound | `results.problem.lower_bound`, `upper_bound` | `incumbent_objective`, `objective_bound` |
+| no optimum | is returned | raises, unless `raise_exception_on_nonoptimal_result=False` |
+| no point | logs a warning | raises, unless `load_solutions=False` |
+| `optimal` | `optimal` | `convergenceCriteriaSatisfied` |
+| `infeasible` | `infeasible` | `provenInfeasible` |
+| `unbounded` | `unbounded` | `unbounded` |
+| `limit` of time | `maxTimeLimit` | `maxTimeLimit` |
+| `limit` of nodes | `maxIterations` | `iterationLimit` |
+| any other `limit` | `resourceInterrupt` | `interrupted` |
+| `unproven` | `unknown` | `unknown` |
+
+`results.extra_info` holds the keys of `Result.to_dict` except `x`. The import suffixes `dual` and `rc` get
+one valid set of multipliers, if any exists. Variables that nothing active uses are left as they are, and
+stale.
+
+Without this import, or as `asl:signofrac`, Pyomo runs the command through an `.nl` file. It cannot write
+catalogues, disjunctions, logical constraints or a variable in two ordered sets there, and may widen a domain
+by simplifying. Objectives keep their names only with `symbolic_solver_labels=True`. And `timelimit=` then
+makes Pyomo end the process, so give `options={"timelimit": 60}`.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""A curve x(s), and the proof on the user's own expressions that it is feasible for all large whole s."""
+"""A curve x(s), and the proof on the user's own expressions that it is feasible for all large whole s.
+
+A constraint may keep the value that it has at the checked point from which the curve starts. If that misses
+it by rounding, the proof must hold for all values of its continuous variables within 1e-7 of theirs.
+"""
 
 from __future__ import annotations
 

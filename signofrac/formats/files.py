@@ -22,6 +22,33 @@ def read(
     """The model in a file.
 
     `data` names one or several `.dat` files. `parameters` replaces values that the files give.
+
+    The file is a `.mod` or an `.nl` file. An error gives its line, column and cause.
+
+    **Parameters.** A `param` with a value of its own appears in `model.parameters`, and so does each entry of
+    an indexed one that the model uses. When you change it, the bounds, constraints and parameters computed
+    from it follow. Starts do not, and the checks in its declaration are not repeated. Two kinds become plain
+    numbers, which have no sensitivities and can be changed only by reading again with `parameters`:
+
+    - One that shapes the model: through a set, a subscript, a condition on data, a breakpoint or slope,
+      `floor`, `ceil`, `atan2`, a function for data alone, or a command that changes data.
+    - Large data: a parameter with more than 1,000 given values, and all indexed ones if their entries are
+      used more than 10,000 times. An entry that is named in `parameters` stays changeable.
+
+    **Encodings.** A `.mod` file may be in UTF-8 or UTF-16, or in UTF-32 with a byte-order mark, with any line
+    ending. Comments may be in any code page, and names in any script. Typographic spaces, minus signs and
+    quotes, `×`, `·`, `÷`, `≤` and `≥` mean what they show. What is ambiguous, such as `2x` or a decimal
+    comma, is refused.
+
+    **Limits.** Time and memory grow in proportion to the expanded model. A `.mod` file may have:
+
+    - 50 MB, and 5,000,000 tokens apart from data and long linear sums;
+    - 1,000,000 variables, constraints and objectives together;
+    - 2,000,000 members in a set, and 20 components in a member;
+    - 10,000,000 steps of expansion, about one for each operation, reference, member visited and value of
+      data;
+    - 20,000 nested brackets, 50 indices and 50 nested blocks of commands;
+    - 300,000 operations that wait on one another, as in a recursive parameter.
     """
     path = Path(path)
     data_paths = [Path(data)] if isinstance(data, str | os.PathLike) else [*map(Path, data or ())]

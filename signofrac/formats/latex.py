@@ -58,7 +58,12 @@ _LARGEST_REPEATED = 30  # nodes; a larger shared expression is set once, under a
 
 
 def to_latex(item: Model | Constraint | Operand) -> str:
-    """A model, a constraint or an expression as LaTeX for math mode. It needs `amsmath` and `amssymb`."""
+    """A model, a constraint or an expression as LaTeX for math mode. It needs `amsmath` and `amssymb`.
+
+    It is set term for term as written. A name of one letter, perhaps with digits, is set as mathematics, and
+    any other is escaped and set as text. A large subexpression that is used more than once gets a symbol,
+    which is defined after "where".
+    """
     if isinstance(item, Model):
         return _Setter(expressions_of(item)).model(item)
     if isinstance(item, Constraint):

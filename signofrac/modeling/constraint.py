@@ -15,7 +15,13 @@ from signofrac.modeling.units import Units, has_units
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Constraint(Joinable):
-    """`lower <= body <= upper`. A side is a number, perhaps infinite, or an expression in parameters."""
+    """`lower <= body <= upper`. A side is a number, perhaps infinite, or an expression in parameters.
+
+    A constraint has no truth value, so `if x <= 2` and `1 <= x <= 2` raise an error rather than drop half a
+    condition. It can be joined to others by `|`, `&` and `~`: `~(n == 3)` says that n is not 3. An
+    alternative that is not taken need not be defined, and a condition with an undefined part counts if its
+    other parts decide it. Conditions add no variables to the model.
+    """
 
     lower: Operand
     body: Expression

@@ -49,7 +49,11 @@ class Joinable(NumPyOperand):
 
 
 class Expression(Joinable):
-    """A node of an immutable expression graph. Subexpressions may be shared."""
+    """A node of an immutable expression graph. Subexpressions may be shared.
+
+    Expressions are built from variables, parameters and numbers by `+ - * / ** // %`, `abs` and signofrac's
+    functions. Comparing two by `<=`, `>=` or `==` gives a `Constraint`.
+    """
 
     __slots__ = ("args", "varies")
     args: Sequence[Expression]

@@ -1,4 +1,16 @@
-"""Calls of functions: on expressions, on plain numbers, on things with units, and on arrays of them."""
+"""Calls of functions: on expressions, on plain numbers, on things with units, and on arrays of them.
+
+Each takes expressions, numbers or arrays of them. NumPy's function of the same meaning works too.
+`np.arctan2`, `np.sinh`, `np.cosh` and the inverse hyperbolic functions exist only there and in files.
+`arctan2(y, x)` is undefined at the origin, and where x is positive `atan(y / x)` is quicker.
+
+The arguments of `hypot`, `log_mean`, `minimum` and `maximum` must share a dimension. `abs`, `sqrt` and `cbrt`
+take any, and `sin`, `cos` and `tan` take angles. The others need pure numbers.
+
+An angle that differs from a pole of `tan` only by rounding, such as 90 degrees, is at the pole. A variable
+that matters only up to whole turns needs no bounds, since the search keeps the period nearest to zero. Any
+other variable under `sin` or `cos` may need them.
+"""
 
 from __future__ import annotations
 
@@ -104,6 +116,9 @@ def interp(x: Any, xs: Any, ys: Any) -> Any:
     """The curve through the points (xs, ys) at `x`: straight between them, and flat beyond, as in NumPy.
 
     `xs` are rising numbers. `ys` may hold parameters and variables too. All three may have units.
+
+    If `x` has units, `xs` need them too. A curve adds no variables to the model: it is relaxed by its convex
+    hull, and split at its breakpoints.
     """
     xs, ys = _entries("xs", xs), _entries("ys", ys)
     if len(xs) != len(ys):

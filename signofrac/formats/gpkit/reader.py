@@ -40,6 +40,23 @@ def from_gpkit(model: Any, *, integer: Any = (), choices: Mapping[Any, Any] | No
 
     `integer` lists the variables or vectors of GPkit's that take whole numbers, and `choices` maps others to
     their catalogues. GPkit's variables index the model and its results: `model[x]`, `result[x]`.
+
+    A catalogue holds quantities, or numbers of the variable's units. For a whole vector, write
+    `dict.fromkeys(vector, values)`. A variable that has `choices` in GPkit keeps them.
+
+    - A free variable keeps its units, and is named with its models and index: `Aircraft.Wing.chord[2]`.
+    - A substitution that is infinite drops the terms and constraints that it makes idle.
+    - A linked function of arithmetic, powers and NumPy's `sqrt`, `exp` and `log` follows the parameters that
+      it reads. Any other is fixed at its present value, and what it reads becomes plain numbers, which a
+      warning names. To change those, substitute in GPkit and convert again.
+    - The objective is named `cost`. A constraint is named by its model, and its key in a dict or else its
+      place: `Aircraft.Wing.lift`, `Aircraft.Wing.c3[2]`.
+    - `Tight` and `Loose` give their constraints, and `Bounded` gives bounds too.
+    - A swept substitution is refused, and so is a class with its own `as_gpconstr` or `as_hmapslt1`. What is
+      evaluated after a solve is left out.
+
+    GPkit lets a constraint in substituted variables alone be missed by 0.1%. Here it must hold like any
+    other.
     """
     if not isinstance(model, gpkit.Model):
         raise ModelError(f"from_gpkit takes a gpkit.Model, not {type(model).__name__}")

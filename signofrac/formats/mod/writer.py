@@ -1,4 +1,11 @@
-"""A model as the text of a scalar `.mod` file."""
+"""A model as the text of a scalar `.mod` file.
+
+A name that AMPL cannot spell travels in an alias, as in `var d_hub "name=d[hub]"`. A large subexpression that
+is used more than once becomes a defined variable. A curve or a table's column becomes `<<...>>` with exact
+quotients as slopes, so that its points read back to the last digit. A choice of a row is an integer from 0,
+with its labels in a set, and columns that no expression uses are left out. Special ordered sets come after
+the other constraints.
+"""
 
 from __future__ import annotations
 

@@ -3,6 +3,9 @@
 First come three groups of nonlinear variables, each ending with its integers: those that are nonlinear
 in both constraints and objectives, in constraints only, and in objectives only. Linear ones follow, and
 end with their binaries and then their other integers.
+
+JuMP orders and counts the nonlinear variables differently. A file is read as JuMP's if its header has no
+comments and its counts fit JuMP's rule exactly.
 """
 
 from __future__ import annotations

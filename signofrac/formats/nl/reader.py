@@ -1,4 +1,11 @@
-"""`.nl` files to models."""
+"""`.nl` files to models.
+
+Text files and binary ones of either byte order are read, also with the shorter header of before 1993. A
+damaged file is refused with the line or byte, and so is a text file whose last line has no line break.
+Logical constraints are named `l0`, `l1` and so on. Two members of an SOS2 cannot have the same `ref`. The
+suffixes `sos` and `sosref`, which AMPL sets for piecewise-linear terms, give ordered sets unless AMPL's
+binaries for them are in the file too.
+"""
 
 from __future__ import annotations
 

@@ -54,6 +54,24 @@ def from_pyomo(block: Any) -> Model:
     """The active part of a concrete Pyomo model or block.
 
     Mutable parameters stay parameters, and fixed variables become numbers.
+
+    A parameter also becomes a number if it is infinite, or is used in `floor`, `ceil` or an external function
+    of data alone, in the weight of a set's member, or in an `Expr_if` on data. These are taken, also from
+    `pyomo.kernel` models:
+
+    - Objectives and constraints keep their names, and the values of variables become the start. A variable
+      that is fixed outside its bounds is refused.
+    - A domain that is an interval or a range of integers gives bounds, and any other set of up to 100,000
+      numbers gives a catalogue.
+    - `PositiveReals` includes zero, as for other solvers. For a positive variable, declare
+      `m.strictly_positive = Suffix()` and set `m.strictly_positive[m.x] = True`.
+    - Expressions may hold `abs`, Pyomo's functions from `sqrt` to `atanh`, `floor`, `ceil`, `MinExpression`,
+      `MaxExpression`, `Expr_if`, and external functions of data alone.
+    - `LogicalConstraint` and `Disjunction`, also nested, give conditions. A `BooleanVar` is a binary.
+    - `SOSConstraint` and the suffixes `sosno` and `ref`, and so `Piecewise`, give special ordered sets.
+
+    Anything else raises `ModelError` with the component's name. That includes complementarity, derivatives
+    that are not discretised, the suffixes `objpriority` and `objweight`, and a `block` that is deactivated.
     """
     spent: set[int] = set()
     while True:

@@ -52,7 +52,15 @@ _INDEXED_NAME = re.compile(r"([^\[\]]+)\[([^\[\]]+)\]")
 
 
 def to_pyomo(model: Model) -> Any:
-    """A `ConcreteModel` whose components have the model's names; `x[1]`, `x[2]`, ... make an indexed `x`."""
+    """A `ConcreteModel` whose components have the model's names; `x[1]`, `x[2]`, ... make an indexed `x`.
+
+    A name that is taken gains an underscore, and shared subexpressions become entries of `shared`. A positive
+    variable gets the domain `PositiveReals` and the suffix `strictly_positive`. A choice of a row gets a
+    binary for each row, as `NAME_row`. `min`, `max` and curves are written with `abs`, which Pyomo can pass
+    to other solvers, and `cbrt` and `log1p` with powers and `log`. `xlogx` and `log_mean` become their
+    formulas with an `Expr_if` for each limit, and read back as themselves. `where` becomes `Expr_if`, and
+    other conditions a `LogicalConstraint`.
+    """
     Problem.of(model).require_own_variables()
     model, sets = without_sets(model)
     writer = _Writer(model.name)

@@ -62,6 +62,21 @@ def from_sympy(
     """A model of SymPy objectives and conditions, each given alone, in a list, or by name in a dict.
 
     Every symbol that is not a key of `parameters` becomes a variable, as its assumptions describe it.
+
+    Symbols may be indexed, also inside a `Sum` or `Product` with whole limits. They translate like this:
+
+    - `integer` and `positive` give such variables, and `nonnegative` and `nonpositive` a bound of zero.
+      `negative` and `nonzero` exclude zero, if need be by a constraint `NAME_nonzero`. `even`, `prime`,
+      `imaginary` and the like are refused.
+    - `x <= 5` and `Contains` with an `Interval`, a `Range` or a `FiniteSet` give bounds, an integer or a
+      catalogue.
+    - Any other `<=`, `>=` or `Eq`, or `&` of them, gives constraints; `<` and `>` are refused there.
+    - `Or`, `Implies`, `Not`, `Equivalent` and `ITE` give conditions.
+    - `Piecewise` gives `where`, which is undefined where no condition holds. Lines that meet, under
+      conditions `x < a` with rising numbers, become one curve.
+
+    SymPy simplifies as you type, so `x/x` is 1 before signofrac sees it. Build it with `evaluate=False` to
+    keep its domain.
     """
     reader = _Reader(Model(name))
     for symbol, value in (parameters or {}).items():

@@ -36,6 +36,11 @@ def to_sympy(item: Model | Constraint | Operand) -> Any:
     """An expression or a constraint in SymPy; for a model, a dict of the keywords of `from_sympy`.
 
     Nothing is evaluated, so `x/x` keeps its pole; `.doit()` lets SymPy tidy up.
+
+    Starts are left out. A symbol's assumptions come from its variable's bounds and `positive`, so get the
+    symbol from this function too. `xlogx` and `log_mean` are functions of their own, which `.doit()` spells
+    out. `cbrt` is `real_root(x, 3)`, since SymPy's own `cbrt` is a power and undefined here below zero.
+    Curves and `where` become `Piecewise`, and a choice of a row is the row's position.
     """
     if isinstance(item, Model):
         return _model(item)

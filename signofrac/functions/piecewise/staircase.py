@@ -3,6 +3,11 @@
 Each step is closed at one end and open at the other. Rounding could never tell that open end from the next
 step, so an argument that falls short of a whole number by rounding alone counts as that number.
 The code is written for floor. `direction` mirrors it, since ceil(x) = -floor(-x).
+
+Beside zero, a linear argument in continuous variables has a margin of at most 1e-12, and any other has none:
+ceil(exp(-x)) is 1 however large x is. The search takes no account of points that would lie within the margin
+and yet count as short of the jump. An argument such as n / 4 + 0.5, in integers and short fractions, is exact
+and has the tightest relaxation.
 """
 
 from __future__ import annotations

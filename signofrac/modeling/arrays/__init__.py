@@ -57,7 +57,29 @@ _OPERATIONS: dict[np.ufunc, Callable[..., Any]] = {
 
 
 class ExpressionArray(NumPyOperand, np.ndarray[Any, np.dtype[Any]]):
-    """An array of expressions. Comparing it gives an array of constraints."""
+    """An array of expressions. Comparing it gives an array of constraints.
+
+    These parts of NumPy work on expressions as they do on numbers:
+
+    - arithmetic: the operators, `@`, `sum`, `prod`, `cumsum`, `diff`, `mean`, `average`, `var`, `std`, `dot`,
+      `cross`, `einsum`, `polyval`, `linspace` and `trapezoid`;
+    - functions: `sqrt`, `exp`, `sin` and the like, `interp`, `deg2rad`, `max`, `min`, `maximum`, `minimum`
+      and `clip`;
+    - `linalg.norm`: of a vector with any `ord` but 0, and of a matrix with `"fro"`, 1, -1, `inf` or `-inf`;
+    - conditions: `where`, `select`, `any`, `all`, `&`, `|` and `~`;
+    - building: `stack`, `hstack`, `concatenate`, `append`, `reshape`, slices, and masks of plain booleans.
+
+    A pandas Series or DataFrame times an expression keeps its labels, and can be compared. Two of them are
+    matched by label, and an array is matched by position.
+
+    A few things need another spelling:
+
+    - `np.array([x, y])` makes an array that does only arithmetic. Write `np.stack([x, y])`, also in place of
+      the list in `np.max([x, y])`.
+    - For `frame @ x <= 3`, write `np.stack(frame @ x) <= 3`, and for `sparse @ x`, `sparse.toarray() @ x`.
+    - For `values[n]` with a variable n, write `np.interp(n, range(len(values)), values)`, or choose a row.
+    - For `np.linalg.solve(A, b)`, declare variables u with the constraints `A @ u == b`.
+    """
 
     __array_priority__ = 2000.0  # above a Series'
     __hash__ = object.__hash__  # type: ignore[assignment]  # to be a key of a start or a sweep

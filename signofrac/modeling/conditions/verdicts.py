@@ -2,6 +2,9 @@
 
 A comparison that decides a `where`, or is strict, is a jump: it holds exactly or not at all. Any other may be
 missed by its own tolerance, as a constraint may.
+
+The sides of a jump are equal if only the rounding of numbers such as 1/3 parts them, or if they are equal in
+floats and no double comes nearer.
 """
 
 from __future__ import annotations

@@ -1,4 +1,7 @@
-"""Evaluation in many digits and a vast range, for where floats cancel, overflow or underflow."""
+"""Evaluation in many digits and a vast range, for where floats cancel, overflow or underflow.
+
+Only a sum of monomials is ever taken to be a rounded zero as a whole, so 1 - tanh(30) is positive.
+"""
 
 from __future__ import annotations
 

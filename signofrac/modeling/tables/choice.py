@@ -153,7 +153,41 @@ class TextColumn(Text, Joinable):
 
 
 class Choice(TextColumn):
-    """The chosen label. `s["area"]` is the chosen row's cell, and `s[{"oak": 700, ...}]` a dict's entry."""
+    """The chosen label. `s["area"]` is the chosen row's cell, and `s[{"oak": 700, ...}]` a dict's entry.
+
+    `Model.choice` returns this for a table or a list of names. The labels of the rows are:
+
+    - for a CSV file (a path, or a file open for text), a list of dicts, named tuples or dataclasses, or a
+      structured array: a column of text;
+    - for a DataFrame: its index, or a column of text if the index only counts the rows;
+    - for a dict of records, or a dict of numbers, whose column is `"value"`: its keys.
+
+    The column of text is the one called `name`, `label` or `designation`, or else the first with the most
+    different texts. `label="code"` names another, and `label=["series", "size"]` joins several. Without any,
+    the rows are numbered from 0. Each row needs a label of its own. If the labels are numbers, the choice is
+    also a variable with that value, so that both `bolt**2` and `bolt["area"]` are expressions.
+
+    Cells and a dict's entries may be quantities, parameters or expressions, which must be defined whichever
+    row is chosen. An empty cell, or a text among numbers, is an error only if its column is used. Text can
+    only be compared: `s == "oak"`, `s["mill"] != "West"`, or `s == t` for two choices.
+
+    A column takes its units from its cells, or else from its heading, as in `area [cm^2]` or `area (cm2)`.
+    `N/mm²`, `kNm`, `10^6 mm^4`, `%` and `-` are understood too; parentheses that hold no unit are part of the
+    name. `units={"area": "mm^2"}` converts a column or gives it units, and `None` there leaves plain numbers.
+    Money is a plain number unless Pint knows the currency. A column in °C is refused, since it might hold
+    temperatures or differences: convert the former to `"K"`, and head the latter `[delta_degC]`.
+
+    A CSV file needs a line of column names. It may have:
+
+    - commas, semicolons, tabs or bars between its cells;
+    - decimal points or commas, separators between thousands, and signs of a currency or of percent;
+    - the encoding UTF-8, UTF-16 or Windows-1252;
+    - empty rows and columns, titles above the heading, and a row of units below it.
+
+    `1.250` is 1.25 in a file with commas between its cells. Otherwise the other numbers must show whether it
+    is 1.25 or 1250, or you must pass `decimal`. A row of totals is refused, and so is a row longer than the
+    heading. For a workbook, pass `pandas.read_excel(path)`.
+    """
 
     __iter__ = None
     advice = 'take a column by ["name"], look up a number by [{label: number}], or compare it with == "label"'
