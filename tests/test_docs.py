@@ -1,12 +1,14 @@
 """The examples in the README and in `docs/` run as written.
 
-A page's ```python blocks share one namespace. In a ```console block, each `$ signofrac ...` line is run, and
-the lines below it must appear in its output, in that order. There, `...` stands for any text, numbers may
-differ by the solver's gap, and times, node counts and gaps may differ freely. A command must exit with 0,
-unless the page shows its `error:`. A block whose first line is a comment with just a file name, such as
-`# beam.mod`, is saved under that name. Blocks in other languages (```sh, ```text, ```py) are not run.
+A page's ```python blocks share one namespace. A ```text block directly after one shows what it prints. In a
+```console block, each `$ signofrac ...` line is run, and the lines below it show what that prints. The lines
+shown must appear in the output, in that order. There, `...` stands for any text, numbers may differ by the
+solver's gap, and times, node counts and gaps may differ freely. A command must exit with 0, unless the page
+shows its `error:`. A block whose first line is a comment with just a file name, such as `# beam.mod`, is
+saved under that name. Blocks in other languages (```sh, ```py) are not run.
 """
 
+import importlib
 import math
 import re
 import shlex
@@ -29,7 +31,7 @@ PAGES = [
     for page in [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
     if re.search(r"^```(python|console)$", page.read_text("utf-8"), re.MULTILINE)
 ]
-RELEASED_PAGES = sorted((ROOT / "tests" / "fixtures" / "release_0_1" / "examples").glob("*.txt"))
+EARLIER_PAGES = sorted((ROOT / "tests" / "fixtures").glob("*/examples/*.txt"))
 
 
 def line_matches(shown, printed):
@@ -62,11 +64,15 @@ def run_console(block, capsys):
         if target:
             Path(target).write_text(out, "utf-8")
         assert code == (2 if any("error:" in line for line in shown) else 0), f"$ {command}\n{out}{err}"
-        printed = iter((out + err).splitlines())
-        for line in shown:
-            if line.strip() not in ("", "..."):
-                found = any(line_matches(line, candidate) for candidate in printed)
-                assert found, f"$ {command}\ndoes not print\n{line}\nbut\n{out}{err}"
+        check_output(f"$ {command}", shown, out + err)
+
+
+def check_output(source, shown, output):
+    printed = iter(output.splitlines())
+    for line in shown:
+        if line.strip() not in ("", "..."):
+            found = any(line_matches(line, candidate) for candidate in printed)
+            assert found, f"{source}\ndoes not print\n{line}\nbut\n{output}"
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -74,8 +80,8 @@ def test_examples_run(page, tmp_path, monkeypatch, capsys):
     run_page(page, tmp_path, monkeypatch, capsys)
 
 
-@pytest.mark.parametrize("page", RELEASED_PAGES, ids=lambda page: page.name)
-def test_the_python_examples_of_release_0_1_run(page, tmp_path, monkeypatch, capsys):
+@pytest.mark.parametrize("page", EARLIER_PAGES, ids=lambda page: f"{page.parts[-3]}/{page.name}")
+def test_the_python_examples_of_earlier_manuals_run(page, tmp_path, monkeypatch, capsys):
     run_page(page, tmp_path, monkeypatch, capsys)
 
 
@@ -85,13 +91,18 @@ def run_page(page, tmp_path, monkeypatch, capsys):
     module = types.ModuleType("example")
     monkeypatch.setitem(sys.modules, module.__name__, module)
     text = page.read_text("utf-8")
+    code, code_end = "", 0
     for block in BLOCK.finditer(text):
         language, body = block.groups()
         if named := FILE_NAME.match(body):
             Path(named[1]).write_text(body, "utf-8")
         elif language == "python":
             lines_above = text.count("\n", 0, block.start(2))  # a traceback then points into the page
+            capsys.readouterr()
             exec(compile("\n" * lines_above + body, page, "exec"), vars(module))
+            code, code_end = body, block.end()
+        elif language == "text" and not text[code_end : block.start()].strip():
+            check_output(code, body.splitlines(), capsys.readouterr().out)
         elif language == "console":
             run_console(body, capsys)
 
@@ -121,3 +132,9 @@ def test_links_lead_to_files():
         prose = re.sub(r"`[^`]*`", "", BLOCK.sub("", page.read_text("utf-8")))
         for target in re.findall(r"\]\(([^)#:]+)[)#]", prose):
             assert (page.parent / target).exists(), f"{page.name} links to {target}"
+
+
+@pytest.mark.parametrize("module", ["signofrac", "signofrac.gpkit", "signofrac.pyomo", "signofrac.sympy"])
+def test_the_api_page_has_every_public_name(module):
+    listed = re.findall(r"^::: (\S+)$", (ROOT / "docs/reference/api.md").read_text("utf-8"), re.MULTILINE)
+    assert {f"{module}.{name}" for name in importlib.import_module(module).__all__} - set(listed) == set()

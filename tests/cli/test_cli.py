@@ -106,7 +106,7 @@ def test_help(name, capsys):
 def test_the_docs_have_every_command_and_flag(name, capsys):
     main([name, "--help"])
     flags = set(re.findall(r"--[a-z][-a-z]+", capsys.readouterr().out))
-    page = (ROOT / "docs" / "command-line.md").read_text("utf-8")
+    page = (ROOT / "docs" / "reference" / "command-line.md").read_text("utf-8")
     assert f"[`{name}`]" in page
     assert flags - set(re.findall(r"--[a-z][-a-z]+", page)) == set()
 
