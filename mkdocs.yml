@@ -45,11 +45,11 @@ theme:
 extra_css: [theme/manual.css]
 
 markdown_extensions:
-  - pymdownx.highlight
+  - pymdownx.highlight:
+      pygments_lang_class: true
   - pymdownx.superfences
   - toc:
-      permalink: true
-      toc_depth: 4
+      permalink: "\u00a0" # the theme draws the icon, and a ¶ would show in search results
 
 validation:
   omitted_files: warn
