@@ -1,7 +1,7 @@
 """A folder for each paper: its method, what only that uses, and its printed figures beside computed ones.
 
 Each has a `reproduction` with a `CITATION`, and a generator `tables()` that computes one `Table` at a time.
-Start at `shirin_nejad`.
+`checks` holds each figure against a true value. Start at `shirin_nejad`.
 """
 
 from __future__ import annotations
@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from importlib import import_module
 from typing import Any
 
-from signofrac.papers.figures import Table
+from signofrac.papers.checks.tables import Table
 
 PAPERS = ("shirin-nejad", "wang-shen", "jiao", "bhati-singh", "karmakar")
 """With `_` for `-`, the names of the folders."""

@@ -9,7 +9,7 @@ from collections import Counter
 from signofrac import papers
 from signofrac.cli import flags, output
 from signofrac.modeling.messages import require_one_of
-from signofrac.papers.figures import UNEXPLAINED
+from signofrac.papers.checks.figures import MISMATCH, UNEXPLAINED
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -20,7 +20,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    """Exits with 1 if a figure differs from the paper's for no known cause."""
+    """Exits with 1 if a computed figure is not the true one, or no cause explains a printed one."""
     if arguments.paper is not None:
         require_one_of("PAPER", arguments.paper, papers.PAPERS)
     show = (lambda _: None) if arguments.json else output.show
@@ -34,7 +34,8 @@ def run(arguments: Namespace) -> int:
             marks.update(figure.mark for figure in table.figures)
             tables.append(table.to_dict())
         reports[paper] = {"citation": papers.citation(paper), "tables": tables}
-    show(f"{marks.total()} figures: " + ", ".join(f"{count} {mark}" for mark, count in marks.most_common()))
+    show(f"{marks.total() - marks[MISMATCH]} of {marks.total()} computed figures are the true ones.")
+    show("Verdicts: " + ", ".join(f"{count} {mark}" for mark, count in marks.most_common()) + ".")
     if arguments.json:
         output.show_json({"papers": reports, "marks": marks})
-    return int(UNEXPLAINED in marks)
+    return int(MISMATCH in marks or UNEXPLAINED in marks)

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import random
 from collections.abc import Iterator
+from dataclasses import replace
 
-from signofrac.papers.figures import Cause, Figure, Table
-from signofrac.papers.sums_of_ratios.examples import JIAO, Example, compared, iterations
+from signofrac.papers.checks.figures import Truth
+from signofrac.papers.checks.tables import Count, Table
+from signofrac.papers.sums_of_ratios.examples import JIAO, Example, iterations, value_and_point
 
 CITATION = (
     "Jiao, Liu, Yin and Zhao (2016), Outcome space range reduction method for global optimization of sum of "
@@ -37,30 +39,48 @@ _RANDOM = {
 }
 _DRAWS = 5
 
-_EDGE = Cause("another optimum", "The value is 3 wherever x2 = x3 = 0.")
-_EFFORT = Cause(
-    "effort differs",
+# Example 4.10 has an edge of optima. Its value, 3, is held against the grid like the others.
+_EDGE = Truth(
+    [0, 0, 0], "algebra: each ratio is 1 wherever x2 = x3 = 0, and there 9*x1 <= 10", [10 / 9, 0, 0]
+)
+_SAMPLED = "random points, polished by SciPy's SLSQP"
+_EFFORT = (
     "The relaxation errs in proportion to a rectangle's width, so a proof takes many halvings. The printed "
-    "counts may be enough to meet the optimum, but not to close the gap with the printed bound.",
+    "counts may be enough to meet the optimum, but not to close the gap with the printed bound."
 )
 
 
 def tables() -> Iterator[Table]:
-    figures = []
-    for k, (sense, *printed) in _PRINTED.items():
-        result = JIAO[k].model(sense).solve(method="outcome", node_order="best")
-        figures += compared(f"4.{k}", printed, result, None, _EDGE if k == 10 else None, _EFFORT)
-    yield Table("Table 1: to a relative gap of 1e-4 (the paper: 1e-6 or 1e-9, absolute)", figures)
+    yield _examples()
+    yield _random_examples()
 
-    figures = []
+
+def _examples() -> Table:
+    figures, counts = [], []
+    for k, (sense, value, point, rounds) in _PRINTED.items():
+        question = JIAO[k].question(sense)
+        result = question.solve(method="outcome", node_order="best")
+        of_value, of_point = value_and_point(f"4.{k}", question, value, point, result)
+        figures += [of_value, replace(of_point, true=_EDGE) if k == 10 else of_point]
+        counts.append(Count(f"Example 4.{k}", rounds, iterations(result)))
+    title = "Table 1: to a relative gap of 1e-4 (the paper: 1e-6 or 1e-9, absolute)"
+    return Table(title, figures, counts, _EFFORT)
+
+
+def _random_examples() -> Table:
+    """The paper's draws are not published, so ours have no printed optima."""
+    figures, counts = [], []
     for size, rounds in _RANDOM.items():
-        models = (_drawn(random.Random(seed), *size).model("max") for seed in range(_DRAWS))
-        results = [model.solve(method="outcome", node_order="best", gap=1e-2) for model in models]
-        mean = round(sum(map(iterations, results)) / _DRAWS, 1)
-        figures.append(Figure(f"(m, n, p, c) = {size}: iterations", rounds, mean, _EFFORT))
-    yield Table(
-        f"Table 2: means of {_DRAWS} new draws of Example 4.12, to a gap of 1e-2 (the paper: 1e-6)", figures
-    )
+        total = 0
+        for seed in range(_DRAWS):
+            question = _drawn(random.Random(seed), *size).question("max")
+            result = question.solve(method="outcome", node_order="best", gap=1e-2)
+            figure = question.value(f"{size}, draw {seed + 1}: value", None, result)
+            figures.append(replace(figure, true=figure.true._replace(way=_SAMPLED), tolerance=1e-4))
+            total += iterations(result)
+        counts.append(Count(f"{size}: mean", rounds, total / _DRAWS))
+    title = "Table 2: new draws of Example 4.12 by (m, n, p, c), to a gap of 1e-2 (the paper: 1e-6)"
+    return Table(title, figures, counts, _EFFORT)
 
 
 def _drawn(source: random.Random, rows: int, variables: int, ratios: int, constant: float) -> Example:

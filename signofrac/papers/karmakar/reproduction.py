@@ -4,9 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
-from signofrac.modeling.model import Model
-from signofrac.papers.figures import Cause, Figure, Table
+from signofrac.papers.checks.answers import Question
+from signofrac.papers.checks.figures import Cause, Figure, Truth, printed_is
+from signofrac.papers.checks.statement import Statement
+from signofrac.papers.checks.tables import Table
+from signofrac.papers.karmakar.replay import WAY, replay
 from signofrac.papers.sums_of_ratios.examples import JIAO, WANG_SHEN
 
 CITATION = (
@@ -25,65 +29,66 @@ _PRINTED = {
     "F10": [(10, "0.818565"), (20, "0.818565")],
     "F11": [(10, "2.328547"), (20, "2.328407")],
 }
-_EQUALITY = Cause(
-    "misprint", "It is better than the proven optimum, so its point cannot satisfy the equality."
-)
-_SHORT = Cause("not optimal", "The one box that is kept misses the optimum.")
-_REGION = Cause(
-    "depends on the first box",
-    "The paper's search regions for F1 and F2 are barely legible. F1 starts from [0, 2]^3, and F2 from the "
-    "bounds that its constraints imply.",
-)
-_IMPOSSIBLE = {"4.736084", "4.430933", "4.608277"}
 
 
 def tables() -> Iterator[Table]:
-    models = _models()
+    questions = _questions()
     figures = []
     for name, runs in _PRINTED.items():
+        question = questions[name]
         for m, value in runs:
-            result = models[name].solve(method="interval", keep_boxes="one", sections=m)
-            cause = _EQUALITY if value in _IMPOSSIBLE else {"F1": _REGION, "F2": _REGION}.get(name)
-            figures.append(Figure(f"{name}, m = {m}: {result.nodes} rounds", value, result.objective, cause))
+            result = question.solve(method="interval", keep_boxes="one", sections=m)
+            causes = [*question.better_and_worse(), *([_other_box(question, m)] if name == "F1" else [])]
+            true = Truth(replay(question, m), WAY)
+            figures.append(Figure(f"{name}, m = {m}", value, true, result.objective, causes))
     yield Table("Tables I to III: the published rule, which keeps one box and proves nothing", figures)
 
-    figures = []
-    for name, (_, (_, value)) in _PRINTED.items():
-        result = models[name].solve(method="interval")
-        cause = _EQUALITY if value in _IMPOSSIBLE else {"F11": _SHORT}.get(name)
-        label = f"{name}: {result.status} in {result.nodes} nodes"
-        figures.append(Figure(label, value, result.objective, cause))
+    figures = [
+        question.value(name, _PRINTED[name][-1][1], question.solve(method="interval"))
+        for name, question in questions.items()
+    ]
     yield Table("The paper's answers, beside those of a search that keeps every box", figures)
 
 
-def _models() -> dict[str, Model]:
+def _other_box(question: Question, sections: int) -> Cause:
+    value = replay(replace(question, statement=question.statement.within(2, 0, 5)), sections)
+    note = "The search region is barely legible. With x3 up to 5 in place of 2, the rule gives this value."
+    return printed_is(value, "depends on the first box", note)
+
+
+def _questions() -> dict[str, Question]:
+    """The search regions of F2 to F7 are not legible in our copy. These hold their feasible sets."""
+    cube, strip = [(0, 10)] * 3, [(1.5, 3), (1.5, 4)]
     return {
-        "F1": replace(WANG_SHEN[1], bounds=[(0, 2)] * 3).model("min"),
-        "F2": WANG_SHEN[2].model("min"),
-        "F4": JIAO[7].model("max"),
-        "F5": JIAO[8].model("max"),
-        "F6": WANG_SHEN[3].model("min"),
-        "F7": JIAO[9].model("max"),
-        "F10": _tenth(),
-        "F11": _eleventh(),
+        "F1": replace(WANG_SHEN[1], bounds=[(0, 2)] * 3).question("min"),
+        "F2": replace(WANG_SHEN[2], bounds=cube).question("min"),
+        "F4": replace(JIAO[7], bounds=cube).question("max"),
+        "F5": replace(JIAO[8], bounds=cube).question("max"),
+        "F6": replace(WANG_SHEN[3], bounds=strip).question("min"),
+        "F7": replace(JIAO[9], bounds=strip).question("max"),
+        "F10": Question(Statement([(1, 3), (1, 3), (1, 2)], _tenth_rows), "min", _tenth),
+        "F11": Question(Statement([(0.1, 3)] * 2, _eleventh_rows), "min", _eleventh),
     }
 
 
-def _tenth() -> Model:
+def _tenth(x: Any) -> Any:
     """With x1*x3 in the first numerator and x3^2 in the second constraint, which give the printed optimum."""
-    model = Model()
-    x1, x2, x3 = model.continuous("x1", 1, 3), model.continuous("x2", 1, 3), model.continuous("x3", 1, 2)
+    x1, x2, x3 = x
     first = (x1**2 + x2**2 + 2 * x1 * x3) / (x3**2 + 5 * x1 * x2)
-    model.minimize(first + (x1 + 1) / (x1**2 - 2 * x1 + x2**2 - 8 * x2 + 20))
-    model.subject_to(x1**2 + x2**2 + x3 <= 5, (x1 - 2) ** 2 + x2**2 + x3**2 <= 5)
-    return model
+    return first + (x1 + 1) / (x1**2 - 2 * x1 + x2**2 - 8 * x2 + 20)
 
 
-def _eleventh() -> Model:
+def _tenth_rows(x: Any) -> list[Any]:
+    x1, x2, x3 = x
+    return [x1**2 + x2**2 + x3 - 5, (x1 - 2) ** 2 + x2**2 + x3**2 - 5]
+
+
+def _eleventh(x: Any) -> Any:
     """With +3*x2 in the first numerator, which gives the printed optimum."""
-    model = Model()
-    x1, x2 = model.continuous("x1", 0.1, 3), model.continuous("x2", 0.1, 3)
-    first = (-(x1**2) + 3 * x1 - x2**2 + 3 * x2 + 3.5) / (x1 + 1)
-    model.minimize(first + x2 / (x1**2 + 2 * x1 + x2**2 - 8 * x2 + 20))
-    model.subject_to(2 * x1 + x2 <= 6, 3 * x1 + x2 <= 8, x1 - x2 <= 1)
-    return model
+    x1, x2 = x
+    return (-(x1**2) + 3 * x1 - x2**2 + 3 * x2 + 3.5) / (x1 + 1) + x2 / (x1**2 + 2 * x1 + x2**2 - 8 * x2 + 20)
+
+
+def _eleventh_rows(x: Any) -> list[Any]:
+    x1, x2 = x
+    return [2 * x1 + x2 - 6, 3 * x1 + x2 - 8, x1 - x2 - 1]

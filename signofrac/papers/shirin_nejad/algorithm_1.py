@@ -40,7 +40,7 @@ class Partial(Sos2):
             return
         if node.parent is None:
             self.start()
-            self.solve_relaxation(node)
+            self._solve_relaxation(node)
         if node.bound < self.incumbent.cutoff and not self._holds_incumbent():
             self._solve_locally()
 
@@ -53,7 +53,7 @@ class Partial(Sos2):
         children = []
         for region, label, _ in super().split(node):
             child = Node(region, node.bound)
-            self.solve_relaxation(child)
+            self._solve_relaxation(child)
             children.append((Branch(child.region, label, child.bound), self.box.ends.copy(), self.outer))
         first, second = (branch.bound for branch, _, _ in children)
         if second < first - (_TIE * self.incumbent.allowed_gap(first) if math.isfinite(first) else 0.0):
@@ -71,7 +71,7 @@ class Partial(Sos2):
     def cutoff(self) -> float:
         return math.inf
 
-    def solve_relaxation(self, node: Node[Region]) -> None:
+    def _solve_relaxation(self, node: Node[Region]) -> None:
         self.enter(node.region)
         optimum = None
         if outer := self.relax(node, node.region.tangents, tolerance=0.0):

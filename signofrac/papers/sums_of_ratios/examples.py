@@ -6,8 +6,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from signofrac.modeling.model import Model
-from signofrac.papers.figures import Cause, Figure
+import numpy as np
+
+from signofrac.papers.checks.answers import Question, yields
+from signofrac.papers.checks.figures import Cause, Figure
+from signofrac.papers.checks.printed import numbers_in
+from signofrac.papers.checks.statement import Statement
 from signofrac.results.result import Result
 
 Affine = Sequence[float]
@@ -22,20 +26,22 @@ class Example:
     bounds: Sequence[tuple[float | None, float | None]] = ((0, None),) * 3
     equations: Sequence[Affine] = ()
 
-    def model(self, sense: str) -> Model:
-        model = Model()
-        x = [model.continuous(f"x{j}", *ends) for j, ends in enumerate(self.bounds, 1)]
+    def total(self, x: Any) -> Any:
+        return sum(_at(x, above) / _at(x, below) for above, below in self.ratios)
 
-        def at(function: Affine) -> Any:
-            return sum(c * variable for c, variable in zip(function, x, strict=False) if c) + function[-1]
+    def question(self, sense: str) -> Question:
+        statement = Statement(
+            self.bounds,
+            lambda x: [_at(x, row) for row in self.rows],
+            lambda x: [_at(x, row) for row in self.equations],
+        )
+        return Question(statement, sense, self.total)
 
-        total = sum(at(f) / at(g) for f, g in self.ratios)
-        (model.minimize if sense == "min" else model.maximize)(total)
-        for row in self.rows:
-            model.subject_to(at(row) <= 0)
-        for row in self.equations:
-            model.subject_to(at(row) == 0)
-        return model
+
+def _at(x: Any, function: Affine) -> Any:
+    if isinstance(x, np.ndarray):
+        return np.dot(function[:-1], x) + function[-1]
+    return sum(c * variable for c, variable in zip(function, x, strict=False) if c) + function[-1]
 
 
 def iterations(result: Result) -> int:
@@ -43,11 +49,13 @@ def iterations(result: Result) -> int:
     return result.nodes // 2
 
 
-def compared(name: str, printed: Sequence[str], result: Result, *causes: Cause | None) -> list[Figure]:
-    """The value, the point and the iterations of an example, each with its cause if it should differ."""
-    computed: Any = result.objective, [round(x, 7) for x in result.x.values()], iterations(result)
-    names = (f"Example {name}: {key}" for key in ("value", "point", "iterations"))
-    return list(map(Figure, names, printed, computed, causes))
+def value_and_point(name: str, question: Question, value: str, point: str, result: Result) -> list[Figure]:
+    note = f"The objective at the printed point is {question.objective(numbers_in(point)):.5g}."
+    elsewhere = Cause("misprint", note, lambda _: not yields([question.objective], point, value))
+    return [
+        question.value(f"Example {name}: value", value, result, elsewhere),
+        question.point(f"Example {name}: point", point, result),
+    ]
 
 
 _FIRST = (4, 3, 3, 50), (0, 3, 3, 50)

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import Any
 
-from signofrac.papers.figures import Cause, Table
-from signofrac.papers.sums_of_ratios.examples import WANG_SHEN, compared
+from signofrac.papers.checks.figures import printed_is
+from signofrac.papers.checks.tables import Count, Table
+from signofrac.papers.sums_of_ratios.examples import WANG_SHEN, iterations, value_and_point
 
 CITATION = (
     "Wang and Shen (2008), A global optimization algorithm for linear fractional programming, "
@@ -18,22 +20,23 @@ _PRINTED = {
     2: ("3.0029", "(0, 3.3333, 0)", "80"),
     3: ("5", "(3, 4)", "32"),
 }
-_CAUSES = {
-    1: Cause("not optimal", "Example 1's printed value is neither its maximum nor its minimum, 3.7109244."),
-    2: Cause(
-        "misprint", "Example 2's printed point violates its second constraint. Its minimum is 2.8619048."
-    ),
-}
-_EFFORT = Cause(
-    "effort differs",
+_SETTINGS: dict[str, Any] = {"method": "reciprocal", "node_order": "best", "gap": 0, "abs_gap": 1e-4}
+_EFFORT = (
     "The paper's split keeps two of the 2^p pieces of a rectangle, and so searches only a part of it. "
-    "Here the longest edge is halved.",
+    "Here the longest edge is halved."
 )
 
 
 def tables() -> Iterator[Table]:
-    figures = []
-    for k, printed in _PRINTED.items():
-        result = WANG_SHEN[k].model("max").solve(method="reciprocal", node_order="best", gap=0, abs_gap=1e-4)
-        figures += compared(str(k), printed, result, _CAUSES.get(k), _CAUSES.get(k), _EFFORT)
-    yield Table("Tables 1 and 2: maxima to within 1e-4 (the examples say min; the method maximises)", figures)
+    figures, minima, counts = [], [], []
+    for k, (value, point, rounds) in _PRINTED.items():
+        question = WANG_SHEN[k].question("max")
+        result = question.solve(**_SETTINGS)
+        figures += value_and_point(str(k), question, value, point, result)
+        stated = WANG_SHEN[k].question("min")
+        maximum = printed_is(question.optimum.value, "other model", "The printed value is the maximum.")
+        minima.append(stated.value(f"Example {k}: value", value, stated.solve(**_SETTINGS), maximum))
+        counts.append(Count(f"Example {k}", rounds, iterations(result)))
+    title = "Tables 1 and 2: maxima to within 1e-4 (the examples say min; the method maximises)"
+    yield Table(title, figures, counts, _EFFORT)
+    yield Table("Table 2: the minima, which the examples ask for", minima)

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from signofrac.papers.figures import Table
-from signofrac.papers.shirin_nejad.reproduction import example_5_1, example_7_1
+from signofrac.papers.checks.tables import Table
+from signofrac.papers.shirin_nejad.reproduction import algorithm_run, example_5_1, example_7_1
 
 CITATION = (
     "Shirin Nejad, Saraj, Shokrollah and Kiany (2023), Fuzzy approach to solve a global mixed integer "
@@ -15,4 +15,8 @@ CITATION = (
 
 def tables() -> Iterator[Table]:
     yield from example_5_1.tables()
-    yield from example_7_1.tables()
+    example = example_7_1.EXAMPLE
+    true_ranges = [example.true_range(f) for f in (example.f1, example.f2)]
+    ranges = [example.computed_range(f) for f in (example.f1, example.f2)]
+    yield from example_7_1.tables(true_ranges, ranges)
+    yield from algorithm_run.tables(true_ranges, ranges)

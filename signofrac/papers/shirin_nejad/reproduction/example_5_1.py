@@ -3,95 +3,152 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
 
-from signofrac.modeling.model import Model
-from signofrac.papers.figures import Cause, Figure, Table
-from signofrac.papers.shirin_nejad.reproduction.examples import RELAXED, Example
+from signofrac.papers.checks.answers import POINT_TOLERANCE, proven
+from signofrac.papers.checks.figures import Cause, Figure, Truth, contradicts, one_digit_from, printed_is
+from signofrac.papers.checks.statement import Statement
+from signofrac.papers.checks.tables import Table
+from signofrac.papers.shirin_nejad.reproduction.examples import Example, by_grid, without_integers
 
-_PRINTED_RANGES = {"f1": (0.010876211, 0.04139956), "f2": (0.013, 0.58)}
+_PRINTED_RANGES = (0.010876211, 0.04139956), (0.013, 0.58)
+_RELAXED_POINT = 0.2, 4.4, 3.6  # as printed
+_DIGIT = "The printed 0.013 is 0.1013, the least f2 without the integers, with a digit left out."
 
-_SUM = Cause("misprint", "The statement has x2^2.1 + x3^1.3; every figure comes from their product.")
-_SIGN = Cause("misprint", "The figure is x3^2 + x1^3*x3^-1.2, where the denominator has a minus.")
-_RANGE_OF_F2 = Cause("misprint", "The printed range of f2 is not its range, with the integers or without.")
-_DECIMAL = Cause("misprint", "A zero is missing after the decimal point.")
-_F1 = Cause("misprint", "The figure is not f1 at the printed point.")
-_OTHER_RANGES = Cause(
-    "misprint", "T needs the printed ranges. With the true ones, one point is best in both."
-)
+
+def _rows(x: Any) -> list[Any]:
+    x1, x2, x3 = x
+    return [8 - (2 * x1 + 3 * x2 + x3), 5 - (3 * x1 + x2), 10 - (x2 + 2 * x3), 2 * x1 + x3 - 4]
+
+
+def _q1(x: Any) -> Any:
+    """The statement has a sum for the second product; every figure comes from the product."""
+    _, x2, x3 = x
+    return 2 * x2 * x3 + x2**2.1 * x3**1.3
+
+
+def _q2(x: Any) -> Any:
+    x1, _, x3 = x
+    return -(x1**3) * x3**-1.2 + x3**2
+
+
+def _f1(x: Any) -> Any:
+    x1, x2, x3 = x
+    return x1 * x2**0.5 * x3**1.2 / _q1(x)
+
+
+def _f1_as_stated(x: Any) -> Any:
+    x1, x2, x3 = x
+    return x1 * x2**0.5 * x3**1.2 / (2 * x2 * x3 + x2**2.1 + x3**1.3)
+
+
+def _f2(x: Any) -> Any:
+    x1, x2, x3 = x
+    return (-2 / (x2 * x3) + 2 * x1 * x3) / _q2(x)
+
+
+_WHOLE = Example(Statement([(0.2, 5), (1, 5), (1, 5)], _rows, integers=(1, 2)), _f1, _f2)
+_RELAXED = replace(_WHOLE, statement=_WHOLE.statement.relaxed())
 
 
 def tables() -> Iterator[Table]:
-    yield from _ranges()
-    yield from _solutions()
+    yield _denominators()
+    yield _objectives()
+    yield _relaxed_compromise()
+    yield _table_1()
 
 
-def _example(*, integers: bool = True, x3_within: tuple[int, int] = (1, 5)) -> Example:
-    model = Model()
-    whole = model.integer if integers else model.continuous
-    x1, x2, x3 = model.continuous("x1", 0.2, 5), whole("x2", 1, 5), whole("x3", *x3_within)
-    model.subject_to(2 * x1 + 3 * x2 + x3 >= 8, 3 * x1 + x2 >= 5, x2 + 2 * x3 >= 10, 2 * x1 + x3 <= 4)
-    first = x1 * x2**0.5 * x3**1.2, 2 * x2 * x3 + x2**2.1 * x3**1.3
-    second = -2 / (x2 * x3) + 2 * x1 * x3, -(x1**3) * x3**-1.2 + x3**2
-    return Example(model, first, second)
+def _wrong_sign() -> Cause:
+    x1, _, x3 = _RELAXED_POINT
+    note = "The figure is x3^2 + x1^3*x3^-1.2, where the denominator has a minus."
+    return printed_is(x3**2 + x1**3 * x3**-1.2, "misprint", note)
 
 
-def _ranges() -> Iterator[Table]:
-    relaxed, whole = _example(integers=False), _example()
-    names, printed = ("l4", "u4", "l5", "u5"), ("93", "191.25", "6.1099", "12.9588")
-    loose, tight = ([end for q in e.denominators for end in e.range_of(q)] for e in (relaxed, whole))
+def _denominators() -> Table:
+    loose, tight = [], []
+    for name, q, texts in (("4", _q1, ("93", "191.25")), ("5", _q2, ("6.1099", "12.9588"))):
+        ends = (
+            _RELAXED.true_range(q),
+            _RELAXED.computed_range(q),
+            _WHOLE.true_range(q),
+            _WHOLE.computed_range(q),
+        )
+        for end, text, relaxed, of_relaxed, whole, of_whole in zip("lu", texts, *ends, strict=True):
+            accuracy, causes = 1e-4 if "." in text else 1e-3, [without_integers(relaxed)]
+            loose.append(
+                Figure(f"{end}{name}, integers relaxed", text, by_grid(relaxed), of_relaxed, (), accuracy)
+            )
+            tight.append(Figure(f"{end}{name}", text, by_grid(whole), of_whole, causes, accuracy))
+    row_10 = replace(loose[-1], name="u5 in row (10)", printed="12.9617", causes=[_wrong_sign()])
+    return Table("Example 5.1, step 2: ranges of the denominators, to four digits", [*loose, row_10, *tight])
+
+
+def _objectives() -> Table:
+    slip = one_digit_from(_RELAXED.true_range(_f2), "misprint", _DIGIT)
+    zero = one_digit_from(0.04139956 - 0.010876211, "misprint", "A zero is missing after the decimal point.")
+    carried = printed_is(0.58 - 0.013, "misprint", "It is the width of the misprinted range.")
+    figures = []
+    for k, f, text, width, slips, of_width in (
+        (1, _f1, "(0.010876211, 0.04139956)", "0.3052335", [], zero),
+        (2, _f2, "(0.013, 0.58)", "0.567", [slip], carried),
+    ):
+        true, computed = _RELAXED.true_range(f), _RELAXED.computed_range(f)
+        causes = [without_integers(true), *slips]
+        figures += [
+            Figure(f"L{k}, U{k}, integers relaxed", text, by_grid(true), computed, slips, 2e-6),
+            Figure(
+                f"U{k} - L{k} in the crisp model",
+                width,
+                by_grid(true[1] - true[0]),
+                computed[1] - computed[0],
+                [of_width],
+            ),
+            Figure(
+                f"L{k}, U{k}", text, by_grid(_WHOLE.true_range(f)), _WHOLE.computed_range(f), causes, 2e-6
+            ),
+        ]
+    return Table("Example 5.1, step 3: ranges of the objectives", figures)
+
+
+def _relaxed_compromise() -> Table:
+    (satisfaction, point), result = _RELAXED.true_compromise(_PRINTED_RANGES), _RELAXED.solve(_PRINTED_RANGES)
+    x = [*result.x.values()]
+    elsewhere = contradicts(_f1(_RELAXED_POINT), "The figure is not f1 at the printed point.")
     figures = [
-        Figure(f"{name}, integers relaxed", text, value, tolerance=1e-4 if "." in text else 1e-3)
-        for name, text, value in zip(names, printed, loose, strict=True)
+        Figure("T", "0.844123", by_grid(satisfaction), proven(result)),
+        Figure("x1, x2, x3", "(0.2, 4.4, 3.6)", by_grid(point), x, tolerance=POINT_TOLERANCE),
+        Figure("x4", "150.3780", by_grid(_q1(point)), _q1(x), accuracy=1e-5),
+        Figure("x5", "12.9617", by_grid(_q2(point)), _q2(x), [_wrong_sign()]),
+        Figure("f1", "0.0297521", by_grid(_f1(point)), result["f1"], [elsewhere]),
+        Figure("f2", "0.1013820", by_grid(_f2(point)), result["f2"]),
     ]
-    figures.append(Figure("u5 in row (10)", "12.9617", loose[3], _SIGN))
-    figures += [Figure(*entry, RELAXED) for entry in zip(names, printed, tight, strict=True)]
-    yield Table("Example 5.1, step 2: ranges of the denominators, to four digits", figures)
+    return Table("Example 5.1: the compromise for the printed ranges, integers relaxed", figures)
 
-    (l1, u1), (l2, u2) = map(relaxed.range_of, relaxed.objectives)
-    whole_l1, whole_u1 = whole.range_of(whole.objectives[0])
-    yield Table(
-        "Example 5.1, step 3: ranges of the objectives",
-        [
-            Figure("L1, integers relaxed", "0.010876211", l1),
-            Figure("U1, integers relaxed", "0.04139956", u1, tolerance=2e-6),
-            Figure("L2, integers relaxed", "0.013", l2, _RANGE_OF_F2),
-            Figure("U2, integers relaxed", "0.580", u2, _RANGE_OF_F2),
-            Figure("L1", "0.010876211", whole_l1, RELAXED),
-            Figure("U1", "0.04139956", whole_u1, RELAXED),
-            Figure("U1 - L1 in the crisp model", "0.3052335", u1 - l1, _DECIMAL),
-            Figure("U2 - L2 in the crisp model", "0.567", u2 - l2, _RANGE_OF_F2),
-        ],
+
+def _table_1() -> Table:
+    above, below = (replace(_WHOLE, statement=_WHOLE.statement.within(2, *ends)) for ends in ((4, 5), (1, 3)))
+    (satisfaction, point), result = below.true_compromise(_PRINTED_RANGES), below.solve(_PRINTED_RANGES)
+    x = [*result.x.values()]
+    empty = Truth("infeasible", "algebra: 2*x1 + x3 is at least 4.4, where row (4) allows 4")
+    product = printed_is(
+        _f1(point), "misprint", "The statement has x2^2.1 + x3^1.3; the figure needs their product."
     )
-
-
-def _solutions() -> Iterator[Table]:
-    relaxed = _example(integers=False)
-    result = relaxed.solve(ranges=_PRINTED_RANGES)
-    yield Table(
-        "Example 5.1: the compromise for the printed ranges, integers relaxed",
-        [
-            Figure("T", "0.844123", result.objective),
-            Figure("x1, x2, x3", "(0.2, 4.4, 3.6)", [*result.x.values()]),
-            Figure("x4", "150.3780", result[relaxed.denominators[0]], tolerance=1e-5),
-            Figure("x5", "12.9617", result[relaxed.denominators[1]], _SIGN),
-            Figure("f1", "0.0297521", result["f1"], _F1),
-            Figure("f2", "0.1013820", result["f2"]),
-        ],
-    )
-
-    above, below = _example(x3_within=(4, 5)), _example(x3_within=(1, 3))
-    result = below.solve(ranges=_PRINTED_RANGES)
-    _, x2, x3 = below.model.variables.values()
-    as_stated = below.numerators[0] / (2 * x2 * x3 + x2**2.1 + x3**1.3)
-    yield Table(
-        "Example 5.1, Table 1: branching on x3",
-        [
-            Figure("case 1, x3 >= 4", "infeasible", above.solve(ranges=_PRINTED_RANGES).status),
-            Figure("case 2, x3 <= 3: T", "0.81385061", result.objective),
-            Figure("x1, x2, x3", "(0.2, 5, 3)", [*result.x.values()]),
-            Figure("f1", "0.010960338", result["f1"]),
-            Figure("f2", "0.11854671", result["f2"]),
-            Figure("f1 as stated", "0.010960338", result[as_stated], _SUM),
-            Figure("T for the computed ranges", "0.81385061", _example().solve().objective, _OTHER_RANGES),
-        ],
-    )
+    note = "T needs the printed ranges. With the true ones, one point is best in both objectives."
+    true_ranges = _WHOLE.true_range(_f1), _WHOLE.true_range(_f2)
+    figures = [
+        Figure("case 1, x3 >= 4", "infeasible", empty, above.solve(_PRINTED_RANGES).status),
+        Figure("case 2, x3 <= 3: T", "0.81385061", by_grid(satisfaction), proven(result)),
+        Figure("x1, x2, x3", "(0.2, 5, 3)", by_grid(point), x, tolerance=POINT_TOLERANCE),
+        Figure("f1", "0.010960338", by_grid(_f1(point)), result["f1"]),
+        Figure("f2", "0.11854671", by_grid(_f2(point)), result["f2"]),
+        Figure("f1 as stated", "0.010960338", by_grid(_f1_as_stated(point)), _f1_as_stated(x), [product]),
+        Figure(
+            "T for the computed ranges",
+            "0.81385061",
+            by_grid(_WHOLE.true_compromise(true_ranges).value),
+            proven(_WHOLE.solve()),
+            [printed_is(satisfaction, "other model", note)],
+        ),
+    ]
+    return Table("Example 5.1, Table 1: branching on x3", figures)
