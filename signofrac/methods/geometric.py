@@ -2,6 +2,14 @@
 
 Each node is a geometric program, so no variable needs a bound. Only the joins and the discrete variables are
 split: a program with neither is one convex solve.
+
+The search runs in one process, with OBBT on the joins' differences and reliability branching. A checkpoint
+keeps its best point and its bound, but not its nodes.
+
+A secant is off by a share of the whole sum. So the bound is weak on balances in which large terms nearly
+cancel: a few percent of error in each enthalpy lets a relaxed engine give thrust without fuel, until many
+ranges are narrow at once. It is also weak on a total that like parts share, where the objective is nearly
+flat in the shares and their whole space has to be cut finely.
 """
 
 from __future__ import annotations

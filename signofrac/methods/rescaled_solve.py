@@ -1,4 +1,7 @@
-"""Any method on a badly scaled problem: it runs in better units, and all that it tells is in the user's."""
+"""Any method on a badly scaled problem: it runs in better units, and all that it tells is in the user's.
+
+A paper's method that records a trace runs on the model as written, so that the trace shows the paper's steps.
+"""
 
 from __future__ import annotations
 

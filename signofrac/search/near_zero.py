@@ -3,6 +3,13 @@
 An objective is near zero if moving the continuous variables by a small share of their sizes could make it
 zero. The allowance is a share of what that move changes, so it has the objective's unit. One that is small
 without cancelling, such as a probability of 1e-10, is not near zero, and gets none.
+
+The allowance is granted in full only once the relative gap has stayed open for ten nodes, or the search ends.
+A variable at zero takes its size from the constraints that it is in, or else from its range, but no larger
+than where its terms balance. An allowance that rests on such a guess is at most 1e-8 of the objective's size
+there, and at most 1e-7 of the first bound or what covers a bound's rounding. An objective that is proven to
+tend to zero, as 1/x does, is allowed 1e-8 of its value where the variables are nearest to 1. One that tends
+to zero at the open end of a condition is allowed 1e-8 of its size where its terms balance.
 """
 
 from __future__ import annotations

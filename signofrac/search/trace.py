@@ -29,12 +29,32 @@ _ESCAPES = str.maketrans({"\\": "\\\\", '"': '\\"', "&": "&amp;"} | dict.fromkey
 
 
 class Trace(Exportable):
-    """Give one to a solve as `trace`. It gains a tree for each search, and a job may take several."""
+    """Give one to a solve as `trace`. It gains a tree for each search, and a job may take several.
+
+    A model that is settled without a search gives no tree, and the small searches of linked blocks are not
+    recorded. Nodes can be exported as a table too.
+    """
 
     def __init__(self) -> None:
         self._trees: list[TreeRecord] = []
 
     def to_dict(self) -> dict[str, Any]:
+        """Its list `trees` is in the order of their starts. Each has a `stage`, `sense`, `method` and
+        `nodes`.
+
+        A node has these keys:
+
+        - `node`, `parent`: numbers within the tree, whose root is 0.
+        - `branch`: what sets it apart from its parent, such as `x2 <= 3`.
+        - `bound`: no point of the node is better. It is `None` if there is no bound, or no point.
+        - `best`: the best objective value that was known when the node was done.
+        - `state`: `branched`; `pruned`, if it cannot better the best point by the gap; `infeasible`;
+          `set aside`, if it is unresolved or discarded; or `open`. Once a point is known, an empty node is
+          `pruned` too.
+        - `reason`: why it was closed.
+        - `relaxed`, for the method `partial`: the optimum of its relaxation, by the names of variables and
+          denominators.
+        """
         return {"trees": [tree.to_dict() for tree in self._trees]}
 
     def to_dot(self) -> str:

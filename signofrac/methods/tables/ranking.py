@@ -1,4 +1,8 @@
-"""Which rows of a table are worth searching, and the variable that chooses between them."""
+"""Which rows of a table are worth searching, and the variable that chooses between them.
+
+The rows that stay are sorted and spaced by the objective's column, so that the LP sees the convex hull of
+each other column against the cost.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,9 @@
-"""Guesses at where a signomial is zero. A wrong one costs only the time to test it."""
+"""Guesses at where a signomial is zero. A wrong one costs only the time to test it.
+
+A common zero is found through sums, products, powers, exp, log, and functions such as sin and tanh that are
+zero at zero; a double zero only through powers, exp, log and cos. Numbers that agree to their rounding count
+as equal.
+"""
 
 from __future__ import annotations
 

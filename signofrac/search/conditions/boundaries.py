@@ -2,6 +2,9 @@
 
 A relaxation knows only the closure of each side, so its solution may lie on the jump itself, and is moved to
 the side that was meant. And no point may owe its side to the tolerance of another constraint.
+
+So a point that misses any constraint is taken only if, to first order, all could hold exactly with every such
+comparison on its present side.
 """
 
 from __future__ import annotations
