@@ -11,7 +11,8 @@ A feasible x satisfies this with its barycentric coordinates for l, and w_jr = l
 
 The paper has the functions' own values at the vertices, lets Z_j range from 0 to infinity, and keeps only
 Z_j * D_j >= 1. That is valid if the cost's numerators are concave and not negative, its denominators convex,
-and the rows concave. There, this bound is at least as high.
+and the rows concave. There, this bound is at least as high. The paper's own problem 2 is not of that kind:
+its first ratio is 91/106 at the first vertex, and the printed LP has no solution.
 """
 
 from __future__ import annotations

@@ -2,6 +2,10 @@
 
 With y_i for g_i(x), the problem is to maximise the sum of f_i(x) / y_i under g_i(x) <= y_i. On a rectangle
 [L, U] of y, each term of f_i is divided by the end that favours it, and g_i(x) <= U_i: an LP in x.
+
+The paper keeps a negative denominator under y_i <= g_i(x), which points the wrong way, so the ratio's signs
+are changed first. Its range reduction divides by the amount that a ratio must contribute, and would discard
+the whole rectangle where that is negative, so it is applied only where the amount is positive.
 """
 
 from __future__ import annotations

@@ -10,5 +10,5 @@ section  step                                                    file
 5        fuzzy memberships make several objectives into one      signofrac/tradeoff/fuzzy/
 6        spatial branch and bound                                branch_and_bound.py, branching.py
 6        Algorithm 1, which keeps one child of two               algorithm_1.py
-5, 7     Examples 5.1 and 7.1                                    reproduction/
+5, 7     Examples 5.1 and 7.1, and Algorithm 1 on the latter     reproduction/
 """

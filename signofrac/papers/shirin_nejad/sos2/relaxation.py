@@ -11,6 +11,9 @@ So no feasible point is cut off, and the error falls with the square of the brea
 
 Each product has a column, which tangent planes of its convex form hold from below, from above, or both
 (`terms.py`). The program's rows are linear in those columns. `outer_approximation.py` adds the tangents.
+
+What a bound takes on trust is that each coefficient, a power or a tangent's slope, is right to `ROUNDING` of
+its row's terms, by which every row is widened.
 """
 
 from __future__ import annotations
