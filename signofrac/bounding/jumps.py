@@ -9,7 +9,6 @@ from __future__ import annotations
 from typing import Any
 
 from signofrac.bounding.linear import LpRelaxation
-from signofrac.relax.obbt import Obbt
 from signofrac.search.tree import Unresolved
 
 _MOST_SPLITS = 20_000
@@ -19,8 +18,8 @@ _OBSTACLE = "rounding decides whether a floor or a ceil can pass its jump; move 
 
 
 class Jumps:
-    def __init__(self, relaxation: LpRelaxation, obbt: Obbt) -> None:
-        self.lp, self.candidates, self.obbt = relaxation.lp, relaxation.candidates, obbt
+    def __init__(self, relaxation: LpRelaxation) -> None:
+        self.lp, self.candidates, self.obbt = relaxation.lp, relaxation.candidates, relaxation.obbt
         self._splits = 0
 
     def leave(self) -> None:

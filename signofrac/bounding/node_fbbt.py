@@ -46,9 +46,8 @@ class NodeFbbt:
         if not self._poles or self._failures == _MOST_FAILURES:
             return False
         lower, upper = self.box.lower, self.box.upper
-        if not (
-            contracted := [j for j in self._poles if upper[j] <= _CONTRACTED and lower[j] >= -_CONTRACTED]
-        ):
+        contracted = [j for j in self._poles if upper[j] <= _CONTRACTED and lower[j] >= -_CONTRACTED]
+        if not contracted:
             return False
         is_empty = any(must_vanish(self.box, j) for j in contracted[:_MOST_POLES])
         self._failures = 0 if is_empty else self._failures + 1

@@ -7,8 +7,8 @@ from typing import Any
 from signofrac.bounding.linear import LpRelaxation
 
 MOST_ROOT_COLUMNS, MOST_COLUMNS = 200, 40
-# The yield is the shares of widths taken off for the work of one node's LP.
-_LEAST_YIELD = 0.01  # is taken on trust
+# The yield of OBBT is the sum of the shares of widths that it takes off, per work of one node's LP.
+_LEAST_YIELD = 0.01  # is added to the measured one, so that OBBT is tried again now and then
 _DECAY = 0.98  # of the weight of earlier rounds, with each new one
 
 

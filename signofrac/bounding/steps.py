@@ -52,7 +52,7 @@ class Bounder(Method[Region]):
         self.dives = relaxation.dives(self.points, program)
         self.lp_dives = LpDives(relaxation.lp, self.points)
         self.obbt = ObbtSchedule(relaxation)
-        self.jumps = Jumps(relaxation, relaxation.obbt)
+        self.jumps = Jumps(relaxation)
         self.unbounded = UnboundedBoxes(program, relaxation.lp, incumbent, monitor)
         self.brancher = Brancher(relaxation.candidates, self.points, program, relaxation.strong_depth)
 
@@ -130,10 +130,10 @@ class Bounder(Method[Region]):
         if self.dives and self.dives.are_promising():
             while self._is_open(node) and self.dives.is_due(relaxation.work):
                 self.dives.explore(point, self.box.ends)
-        elif self._is_open(node) and self.points.is_due(
-            relaxation.work, relaxation.candidates.has_fractional()
-        ):
-            self.points.explore(point, self.box)
+        elif self._is_open(node):
+            has_fractional = relaxation.candidates.has_fractional()
+            if self.points.is_due(relaxation.work, has_fractional):
+                self.points.explore(point, self.box)
         if self._is_open(node):
             relaxation.add_tangents_at_incumbent()
 
@@ -142,11 +142,8 @@ class Bounder(Method[Region]):
         incumbent, (point, upper) = self.incumbent, self.box.ends[:, : self.graph.variables].tolist()
         if point != upper:
             return False
-        if (
-            incumbent.offer(point)
-            or (cost := incumbent.problem.cost(point)) is None
-            or cost >= incumbent.cost
-        ):
+        cost = incumbent.cost if incumbent.offer(point) else incumbent.problem.cost(point)
+        if cost is None or cost >= incumbent.cost:
             node.bound = max(node.bound, incumbent.cost)
         return True
 

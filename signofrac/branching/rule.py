@@ -42,17 +42,9 @@ class Brancher:
         self, candidates: Candidates, points: PointFinder, program: Program, strong_depth: int
     ) -> None:
         """Above `strong_depth`, splits shape the whole tree, so even reliable ones get strong branching."""
-        self.candidates, self.scores, self.pseudo_costs = (
-            candidates,
-            candidates.scores,
-            candidates.pseudo_costs,
-        )
-        self.box, self.graph, self.points, self.incumbent = (
-            candidates.box,
-            points.graph,
-            points,
-            points.incumbent,
-        )
+        self.candidates, self.box = candidates, candidates.box
+        self.scores, self.pseudo_costs = candidates.scores, candidates.pseudo_costs
+        self.points, self.graph, self.incumbent = points, points.graph, points.incumbent
         self.names, self.strong_depth, self.weights = program.names, strong_depth, coupling_weights(program)
 
     def branches(
@@ -75,9 +67,8 @@ class Brancher:
             split, bounds = candidates[0], _UNKNOWN
         down, up = map(Branch, _halves(parent, split), self.labels(split), bounds)
         is_nearer_up = 2 * split.value > split.below + split.above
-        return (
-            [up, down] if up.bound < down.bound or (up.bound == down.bound and is_nearer_up) else [down, up]
-        )
+        is_up_first = up.bound < down.bound or (up.bound == down.bound and is_nearer_up)
+        return [up, down] if is_up_first else [down, up]
 
     def learn(self, region: Region, objective: float) -> None:
         """Tell the pseudo-costs the bound of a half. What it gains past the cutoff does not count."""

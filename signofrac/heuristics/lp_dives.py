@@ -50,8 +50,8 @@ class LpDives:
         lp.box.load(self.node_lp.box.ends)
         lp.restore(self.node_lp.save())
         point = np.empty(self.graph.variables)
-        if self._descend(point):
-            self.points.try_point(point) or self.points.descend(point)
+        if self._descend(point) and not self.points.try_point(point):
+            self.points.descend(point)
         self.dives += 1
         self.failures += not incumbent.cost < cost
         self.work += lp.simplex.work - before + _LEVEL_WORK
@@ -76,10 +76,8 @@ class LpDives:
             ]
             lp.separate(_VIOLATION)
             ends = box.ends.copy()
-            for moves in [[(first, is_up), *settled]] * bool(settled) + [
-                [(first, is_up)],
-                [(first, not is_up)],
-            ]:
+            alone = [[(first, is_up)], [(first, not is_up)]]
+            for moves in [[(first, is_up), *settled], *alone] if settled else alone:
                 box.load(ends)
                 for k, up in moves:
                     ends_of_half = (math.ceil(x[k]), math.inf) if up else (-math.inf, math.floor(x[k]))

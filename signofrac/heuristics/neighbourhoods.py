@@ -17,7 +17,7 @@ from signofrac.reformulate.signomial import columns_of
 
 _SIZE, _LARGEST_SHARE = 14, 0.7  # of a neighbourhood: in variables, and at most as a share of all
 _LEAST_WEIGHT = 0.03  # beside a relative disagreement
-_LONGEST_LINK = 14  # variables: a longer row says nothing of which belong together
+_LARGEST_GROUP = 14  # variables: a longer row says nothing of which belong together
 
 
 class Neighbourhoods:
@@ -32,22 +32,22 @@ class Neighbourhoods:
         while len(free) < min(_SIZE, _LARGEST_SHARE * self.count):
             choices = near or [j for j in range(self.count) if j not in free]
             free += self.random.choices(choices, [weights[j] for j in choices])
-            near = [j for j in near + self._links[free[-1]] if j not in free]
+            near = [j for j in near + self._neighbours[free[-1]] if j not in free]
         return free
 
     @cached_property
-    def _links(self) -> list[list[int]]:
+    def _neighbours(self) -> list[list[int]]:
         """For each variable, those of each term and each short sum that holds it."""
         program = self.program
         under = [{j} for j in range(self.count)]
         for column in program.definitions:
             variables = set().union(*(under[j] for j in program.arguments(column)))
-            under.append(variables if len(variables) <= _LONGEST_LINK else set())
+            under.append(variables if len(variables) <= _LARGEST_GROUP else set())
         groups = [columns_of(terms) for terms in program.signomials()]
         groups += [{j for j, _ in monomial} for monomial in program.curved_monomials()]
-        links: list[list[int]] = [[] for _ in range(self.count)]
+        neighbours: list[list[int]] = [[] for _ in range(self.count)]
         for group in groups:
-            if 1 < len(link := sorted(set().union(*(under[j] for j in group)))) <= _LONGEST_LINK:
-                for j in link:
-                    links[j] += link
-        return links
+            if 1 < len(members := sorted(set().union(*(under[j] for j in group)))) <= _LARGEST_GROUP:
+                for j in members:
+                    neighbours[j] += members
+        return neighbours

@@ -70,10 +70,9 @@ class PointFinder:
         self.evaluator.evaluate(point)
         cost = self.evaluator.output(0)
         is_tie = self.incumbent.allowance and abs(cost) < NEAR_ZERO * OF_VARIATION * self.evaluator.size_of(0)
-        is_of_interest = is_tie or cost < self.incumbent.cost - 1e-12 * abs(
-            cost
-        )  # a tie widens the allowance
-        return is_of_interest and self.evaluator.excess() <= 1 and self._offer(point)
+        is_better = cost < self.incumbent.cost - 1e-12 * abs(cost)
+        # A tie near zero is offered too, since it may widen the incumbent's absolute gap.
+        return (is_tie or is_better) and self.evaluator.excess() <= 1 and self._offer(point)
 
     def is_due(self, search_work: float, has_fractional: bool) -> bool:
         """Local solves get a share of the work, which falls while they find nothing."""

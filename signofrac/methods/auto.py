@@ -54,12 +54,8 @@ class Route:
     """The way of one solve through the rules. A rule's condition, explanation and action stand together."""
 
     def __init__(self, incumbent: Incumbent, monitor: Monitor, starts: Sequence[Start]) -> None:
-        self.incumbent, self.problem, self.monitor, self.starts = (
-            incumbent,
-            incumbent.problem,
-            monitor,
-            starts,
-        )
+        self.incumbent, self.monitor, self.starts = incumbent, monitor, starts
+        self.problem = incumbent.problem
         self.outcome = Outcome("limit", None, None, math.inf, -math.inf)
         """That of the last search."""
 
@@ -76,6 +72,10 @@ class Route:
 
     def is_paused(self) -> bool:
         return self.outcome.status == "limit"
+
+    def can_resume(self) -> bool:
+        """Whether the search has paused with some of the job's limits left."""
+        return self.is_paused() and not self.monitor.is_spent
 
     def has_tables(self) -> bool:
         return any(isinstance(getattr(step[0], "function", None), Interpolant) for step in self.problem.steps)
@@ -94,10 +94,8 @@ class Route:
 
     def why_logs(self) -> tuple[str, str]:
         if joins := max((case.joins for case in self.cases or ()), default=0):
-            return (
-                "geometric",
-                f"in log variables only {joins} joins of two terms are nonconvex, and are split",
-            )
+            reason = f"in log variables only {joins} joins of two terms are nonconvex, and are split"
+            return "geometric", reason
         return "geometric", f"the model is a geometric program, convex in log variables, so {self._splits()}"
 
     def solve_in_logs(self) -> Outcome | None:
@@ -107,11 +105,8 @@ class Route:
     def lacks_only_digits(self) -> bool:
         """Whether rounding in log variables left the gap. Splitting continuous variables cannot close it."""
         point, cost, bound = self.outcome.point, self.outcome.cost, self.outcome.bound
-        return (
-            point is not None
-            and cost - bound <= _ROUNDING * abs(cost)
-            and not self.program.discrete_variables()
-        )
+        is_near = point is not None and cost - bound <= _ROUNDING * abs(cost)
+        return is_near and not self.program.discrete_variables()
 
     def refine(self) -> Outcome:
         with self.monitor.share(nodes=_FIRST_NODES):
@@ -122,14 +117,12 @@ class Route:
         """Log variables needed no better units. The bound that they gave, if any, still holds."""
 
         def go_on(incumbent: Incumbent, monitor: Monitor, starts: Sequence[Start]) -> Outcome:
-            return (self if incumbent is self.incumbent else Route(incumbent, monitor, starts)).follow(
-                "one ratio"
-            )
+            route = self if incumbent is self.incumbent else Route(incumbent, monitor, starts)
+            return route.follow("one ratio")
 
         bound = self.outcome.bound
-        return solve_rescaled(go_on, self.incumbent, self.monitor, self.starts).raised_to(
-            bound, self.incumbent
-        )
+        outcome = solve_rescaled(go_on, self.incumbent, self.monitor, self.starts)
+        return outcome.raised_to(bound, self.incumbent)
 
     def is_one_ratio(self) -> bool:
         return single_ratio(self.program) is not None
@@ -167,9 +160,8 @@ class Route:
     def newly_positive(self) -> set[int]:
         """The variables that any better point has positive, like those of a volume x y z to be maximised."""
         graph, monitor = self.spatial.graph, self.monitor
-        may_restart = (
-            self.outcome.is_open and not monitor.is_spent and monitor.checkpoint is None
-        )  # of one tree
+        # A checkpoint holds one tree, so it rules out a restart.
+        may_restart = self.outcome.is_open and not monitor.is_spent and monitor.checkpoint is None
         if not may_restart or math.inf not in self.spatial.tightened_ends[1, : graph.variables]:
             return set()
         box = Box(graph)
@@ -188,7 +180,7 @@ class Route:
         return [] if is_whole else blocks_of(self.problem)
 
     def has_blocks(self) -> bool:
-        return self.is_paused() and not self.monitor.is_spent and len(self.blocks) > 1
+        return self.can_resume() and len(self.blocks) > 1
 
     def why_blocks(self) -> tuple[str, str]:
         count = count_blocks(self.program)
@@ -198,7 +190,7 @@ class Route:
         return solve_apart(dispatch.solve, self.blocks, self.incumbent, self.monitor, self.outcome.bound)
 
     def may_eliminate(self) -> bool:
-        return self.is_paused() and not self.monitor.is_spent and may_suit_elimination(self.program)
+        return self.can_resume() and may_suit_elimination(self.program)
 
     def eliminate(self) -> Outcome | None:
         """From the program as it was before presolve, whose completed squares would tie all variables."""
@@ -217,7 +209,7 @@ class Route:
 
     def _outlasts(self, work: float) -> bool:
         """Whether the search is still open after so much work."""
-        while self.is_paused() and not self.monitor.is_spent and self.spatial.relaxation.work < work:
+        while self.can_resume() and self.spatial.relaxation.work < work:
             with self.monitor.alone():
                 self.outcome = self.tree.search_for(_FIRST_NODES)
         return self.is_paused()
@@ -227,7 +219,7 @@ class Route:
         return None if original_of(self.incumbent).is_switched else sparse_pieces(self.problem)
 
     def may_have_links(self) -> bool:
-        return self.is_paused() and not self.monitor.is_spent and self.pieces is not None
+        return self.can_resume() and self.pieces is not None
 
     def why_links(self) -> tuple[str, str]:
         if self.pieces is None or (structure := structure_of(self.pieces)) is None:
@@ -243,7 +235,7 @@ class Route:
         return solve_linked(self.pieces, dispatch.solve, self.tree, self.spatial)
 
     def searches_tables(self) -> bool:
-        return self.is_paused() and not self.monitor.is_spent and self.has_tables()
+        return self.can_resume() and self.has_tables()
 
     def exchange_rows(self) -> None:
         from signofrac.methods.tables.columns import tables_of
@@ -261,19 +253,16 @@ class Route:
         box = best_form(self.program, strengthen(self.program))
         space = "in log variables" if max(box.graph.log_of, default=-1) >= 0 else "as it stands"
         if count := nonconvex_operations(box):
-            return (
-                "spatial",
-                f"{space}, the model has {counted(count, 'nonconvex operation')}, whose arguments are split",
-            )
+            operations = counted(count, "nonconvex operation")
+            return "spatial", f"{space}, the model has {operations}, whose arguments are split"
         return "spatial", f"the model is convex {space}, so tangents suffice and {self._splits()}"
 
     def search_on(self) -> None:
         self.outcome = self.tree.search()
 
     def _splits(self) -> str:
-        return (
-            "only discrete variables are split" if self.program.discrete_variables() else "nothing is split"
-        )
+        has_discrete = bool(self.program.discrete_variables())
+        return "only discrete variables are split" if has_discrete else "nothing is split"
 
 
 class Rule(NamedTuple):

@@ -11,6 +11,7 @@ from signofrac.modeling import expression as ex
 from signofrac.modeling.messages import listed
 from signofrac.modeling.problem import Problem
 from signofrac.modeling.variable import Variable
+from signofrac.results.report import joined
 from signofrac.search.outcome import Outcome
 
 _MOST_NAMED = 3
@@ -45,7 +46,7 @@ def noting_lost_zeros(problem: Problem, outcome: Outcome) -> Outcome:
         f"{listed(names)} cannot be 0, since 0*log(0) is undefined; "
         "to count it as 0, write xlogx(n) for n*log(n)"
     )
-    return replace(outcome, reason="; ".join(filter(None, [outcome.reason, note])))
+    return replace(outcome, reason=joined(outcome.reason, note))
 
 
 def _allows_zero(variable: Variable) -> bool:

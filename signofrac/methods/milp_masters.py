@@ -18,6 +18,7 @@ from signofrac.methods.spatial import Spatial
 from signofrac.relax.cuts.separators import Cuts
 from signofrac.relax.linear import Relaxation
 from signofrac.relax.piecewise import Pieces
+from signofrac.results.report import joined
 from signofrac.search.monitor import Stop
 from signofrac.search.outcome import Outcome
 from signofrac.search.regions import Region
@@ -30,16 +31,11 @@ _PATIENCE = 1e6  # work, about a second's, after which the masters get their tur
 _EARLIEST, _NODES_BETWEEN_LOOKS = 0.15, 20  # the share of that before which no search counts as stalled
 _MOST_NODES = 60  # of SCIP's in one master; past that, its cuts are not what the model lacked
 _TRIAL_NODES = 1000  # of an exact master, after which it must be ahead of the search
-_MOST_UNSHARED_NODES = (
-    20_000  # of one, where the search has workers or a checkpoint and SCIP's tree has neither
-)
+_MOST_UNSHARED_NODES = 20_000  # of one, if the search has workers or a checkpoint, which SCIP's tree lacks
 _OBJECTIVE_UNIT = 1e-2  # of the incumbent's value, so that SCIP's absolute tolerances are fine beside the gap
 _MOST_LEFT, _MOST_FAILURES = 0.8, 2  # a master fails if it leaves more than this share of the gap open
-_FIRST_ROUNDS, _FIRST_VIOLATION, _LEAST_VIOLATION = (
-    10,
-    1e-3,
-    1e-6,
-)  # of tangents: before the masters, and after
+_FIRST_ROUNDS = 10  # of tangents, before the first master
+_FIRST_VIOLATION, _LEAST_VIOLATION = 1e-3, 1e-6  # that earn a tangent: in those rounds, and afterwards
 
 
 def solve_if_stalled(tree: Tree[Region], method: Spatial) -> Outcome | None:
@@ -54,7 +50,7 @@ def solve_if_stalled(tree: Tree[Region], method: Spatial) -> Outcome | None:
         if searched.status != "limit" or searched.bound >= master.bound:
             return method.finished(searched)
         outcome = Outcome.of(method.incumbent, master.bound, "limit", searched.reason)
-    reason = "; ".join(filter(None, [outcome.reason, "the bound is SCIP's, and rests on its tolerances"]))
+    reason = joined(outcome.reason, "the bound is SCIP's, and rests on its tolerances")
     return replace(method.finished(outcome), method="master", reason=reason)
 
 

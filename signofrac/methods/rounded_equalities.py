@@ -16,6 +16,7 @@ from signofrac.modeling.expression import Expression, Sum
 from signofrac.modeling.problem import Problem
 from signofrac.modeling.tolerances import FEASIBILITY
 from signofrac.modeling.variable import Variable
+from signofrac.results.report import joined
 from signofrac.search.incumbent import Incumbent
 from signofrac.search.monitor import Monitor
 from signofrac.search.outcome import Outcome
@@ -50,7 +51,7 @@ def forgiving_rounding(problem: Problem, outcome: Outcome, monitor: Monitor) -> 
     incumbent = Incumbent(problem, monitor.options)
     if second.point is None or not incumbent.offer(second.point):
         return outcome
-    reason = "; ".join(filter(None, [second.reason, _NOTE]))
+    reason = joined(second.reason, _NOTE)
     bound = min(second.bound, incumbent.cost)
     return replace(second, reason=reason, point=incumbent.point, cost=incumbent.cost, bound=bound)
 

@@ -17,6 +17,7 @@ from signofrac.reformulate.conditions.switches import OWN
 from signofrac.reformulate.conditions.switching import Switching, switch
 from signofrac.reformulate.program import NO_POINT
 from signofrac.reformulate.translate import translate
+from signofrac.results.report import joined
 from signofrac.search.conditions.boundaries import Approach, approached
 from signofrac.search.conditions.switched import SwitchedIncumbent
 from signofrac.search.incumbent import Incumbent, Start
@@ -82,9 +83,7 @@ def as_written(outcome: Outcome, incumbent: Incumbent, monitor: Monitor) -> Outc
         outcome, point=incumbent.point, cost=incumbent.cost, bound=min(outcome.bound, incumbent.cost)
     )
     if outcome.status in ("optimal", "unproven") and (approach := approached(check)) is not None:
-        outcome = replace(
-            outcome, reason="; ".join(filter(None, [outcome.reason, _note(check.problem, approach)]))
-        )
+        outcome = replace(outcome, reason=joined(outcome.reason, _note(check.problem, approach)))
     else:
         outcome = noting_limits(check.problem, outcome, monitor)
     return replace(outcome, is_attained=True)  # all that there is to say of that has been said

@@ -31,14 +31,7 @@ from signofrac.reformulate.conditions.switch import Switch
 from signofrac.reformulate.program import Infeasible, Program, Row
 from signofrac.reformulate.removable.cancelling import cancelled_product, cancelled_sum
 from signofrac.reformulate.sections.telescoping import telescoped
-from signofrac.reformulate.signomial import (
-    ONE,
-    Signomial,
-    constant,
-    is_constant,
-    scaled,
-    single,
-)
+from signofrac.reformulate.signomial import ONE, Signomial, constant, is_constant, scaled, single
 
 _ROUNDING = 1e-12  # of its terms: a constant body that is violated by less is left to the check of each point
 _CANCELLING = 1e-6  # of its terms: a smaller constant may have lost digits that matter
@@ -49,8 +42,8 @@ def translate(problem: Problem, *, distribute: bool = False, as_written: bool = 
     """Raises `Infeasible` if that shows on the way.
 
     With `distribute`, every monomial times a sum is multiplied out, as the method `sos2` does with a
-    numerator over its denominator variable.
-    That, or `as_written`, also leaves quotients of the kind 0/0 and products such as x log x as they are.
+    numerator over its denominator variable. That, or `as_written`, also leaves quotients of the kind 0/0 and
+    products such as x log x as they are.
     """
     problem = without_conditions(problem)
     base = problem.base
@@ -160,17 +153,17 @@ class _Translator:
         known = self.known
         weights = node.coefficients if isinstance(node, ex.Sum) else [_root_of(node)] * len(node.args)
         size = max(abs(c * known[id(arg)].get(ONE, 0.0)) for c, arg in zip(weights, node.args, strict=True))
-        if abs(known[id(node)].get(ONE, 0.0)) < _CANCELLING * size:
-            known[id(node)] = known[id(node)] if (value := self._evaluated(node)) is None else value
+        has_cancelled = abs(known[id(node)].get(ONE, 0.0)) < _CANCELLING * size
+        if has_cancelled and (value := self._evaluated(node)) is not None:
+            known[id(node)] = value
 
     def _evaluated(self, node: ex.Expression) -> Signomial | None:
         """As the check of a point has it, if all its variables are fixed."""
         leaves = {id(x): self.known[id(x)] for x in ex.postorder([node]) if isinstance(x, Variable)}
         if all(map(is_constant, leaves.values())):
+            values = {key: terms.get(ONE, 0.0) for key, terms in leaves.items()}
             with suppress(Undefined):
-                return constant(
-                    *evaluate([node], {key: terms.get(ONE, 0.0) for key, terms in leaves.items()})
-                )
+                return constant(*evaluate([node], values))
         return None
 
     def cancelled(self, body: ex.Expression) -> float:
@@ -183,8 +176,8 @@ class _Translator:
                 terms = zip(node.coefficients, node.args, strict=True)
                 sizes[id(node)] = max([abs(node.constant), *(abs(c) * sizes[id(arg)] for c, arg in terms)])
             else:
-                loss = max((sizes[key] / values[key] for key in map(id, node.args) if values[key]), default=1)
-                sizes[id(node)] = loss * (values[id(node)] + abs(_root_of(node)))
+                ratios = (sizes[key] / values[key] for key in map(id, node.args) if values[key])
+                sizes[id(node)] = max(ratios, default=1) * (values[id(node)] + abs(_root_of(node)))
         return sizes[id(body)]
 
     def _node(self, node: ex.Expression, args: list[Signomial]) -> Signomial:
@@ -204,9 +197,8 @@ class _Translator:
             case ex.Product() if isinstance(node.args[0], Switch) and not is_constant(args[1]):
                 return columns.product(args[0], columns.as_column(args[1]))
             case ex.Product():
-                return (columns.rewrites and cancelled_product(columns, args[0], args[1])) or columns.product(
-                    *args
-                )
+                cancelled = columns.rewrites and cancelled_product(columns, args[0], args[1])
+                return cancelled or columns.product(*args)
             case ex.Quotient() if is_constant(args[1]):
                 divisor = args[1].get(ONE, 0.0)
                 if not divisor:
@@ -234,9 +226,8 @@ class _Translator:
             case ex.Call(function=Univariate() as function):
                 return column_of_call(columns, function, args[0])
             case ex.Call(function=Extremum() as function) if function.arity is None:
-                return scaled(
-                    columns.maximum([scaled(terms, function.sign) for terms in args]), function.sign
-                )
+                greatest = columns.maximum([scaled(terms, function.sign) for terms in args])
+                return scaled(greatest, function.sign)
             case ex.Call(function=function) if function is ABS:
                 return columns.absolute(args[0])
         raise TypeError(type(node))

@@ -22,11 +22,12 @@ LONGEST_CHAIN = 32  # changes between two whole boxes, all of which are made to 
 class Changed:
     """The ends of `parent`, an array or one of these, after some changes. NumPy reads it as an array."""
 
-    __slots__ = ("data", "links", "parent")
+    __slots__ = ("data", "depth", "parent")
 
     def __init__(self, parent: Any, data: bytes) -> None:
         self.parent, self.data = parent, data
-        self.links: int = parent.links + 1 if isinstance(parent, Changed) else 1
+        self.depth: int = parent.depth + 1 if isinstance(parent, Changed) else 1
+        """How many changes lead to it from a whole box."""
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Changed, (self.parent, self.data)
@@ -41,7 +42,7 @@ class Changed:
 
 
 def can_be_parent(ends: Any) -> bool:
-    return ends is not None and getattr(ends, "links", 0) < LONGEST_CHAIN
+    return ends is not None and getattr(ends, "depth", 0) < LONGEST_CHAIN
 
 
 def give_of(variables: int, columns: int) -> Any:

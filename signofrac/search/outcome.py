@@ -6,6 +6,7 @@ import math
 from dataclasses import dataclass, replace
 
 from signofrac.reformulate.program import NO_POINT
+from signofrac.results.report import joined
 from signofrac.results.result import Status
 from signofrac.search import near_zero
 from signofrac.search.incumbent import Incumbent
@@ -60,7 +61,7 @@ class Outcome:
             return replace(self, allowance=incumbent.allowance)
         allowance = max(incumbent.allowance, gap)
         note = near_zero.note(allowance) if options.gap else near_zero.note(allowance, "the gap is zero")
-        return replace(self, reason="; ".join(filter(None, [self.reason, note])), allowance=allowance)
+        return replace(self, reason=joined(self.reason, note), allowance=allowance)
 
     @classmethod
     def infeasible(cls, reason: str) -> Outcome:

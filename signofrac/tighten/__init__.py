@@ -1,1 +1,1 @@
-"""What narrows ranges without an LP: interval arithmetic, FBBT and presolve. Start at `fbbt.py`."""
+"""What narrows ranges without an LP: interval arithmetic, FBBT, presolve and probing. Start at `fbbt.py`."""

@@ -12,7 +12,7 @@ from signofrac.reformulate.presolve.indeterminate import bound_denominators_by_r
 from signofrac.reformulate.presolve.periods import keep_one_period
 from signofrac.reformulate.presolve.quadratic import complete_squares
 from signofrac.reformulate.presolve.roots import take_roots_off_rows
-from signofrac.reformulate.program import Infeasible, Program
+from signofrac.reformulate.program import NO_POINT, Infeasible, Program
 from signofrac.tighten.fbbt import Box
 from signofrac.tighten.linear_rows import require_divisible, take_bounds_from_rows
 
@@ -65,7 +65,7 @@ def needed_factors(box: Box) -> set[int]:
 def propagated(program: Program, forms: Forms) -> Box:
     box = Box(lift(program, forms))
     if not box.settle():
-        raise Infeasible("no point satisfies all constraints and bounds")
+        raise Infeasible(NO_POINT)
     program.lower, program.upper = box.ends[:, : program.size].tolist()
     return box
 

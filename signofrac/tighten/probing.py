@@ -25,9 +25,7 @@ from signofrac.reformulate.scaling.magnitudes import node_magnitudes
 from signofrac.reformulate.translate import translate_with_columns
 from signofrac.tighten.presolve import presolve
 
-_LARGEST = (
-    1e4  # times the magnitude of its constraint: a greater big-M would blind the LP, so a product stays
-)
+_LARGEST = 1e4  # times its constraint's magnitude: a greater big-M would blind the LP, so a product stays
 _NOTABLE = 1e-2  # of a range's width: a smaller narrowing gets no constraint
 _MOST_ROUNDS = 3  # while probing makes infinite ranges finite
 _GRID = 20  # binary digits of its range's width, to which a coefficient is rounded outward
@@ -75,7 +73,6 @@ class _Prober:
         ]
         self.places, self.is_on, self.columns, self.is_equality = np.array(entries, int).reshape(-1, 4).T
         self._require(self._propagate())
-        self.first_ends = box.ends.copy()
         self.cases: dict[Literal, Any] = {}
         """The ends of the columns that matter, where each literal holds."""
         places = sorted({*self.places.tolist(), *(literal.place for literal, _ in self.writer.products)})

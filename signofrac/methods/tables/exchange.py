@@ -21,16 +21,8 @@ from signofrac.native.floats import middle
 from signofrac.search.incumbent import Incumbent
 from signofrac.search.monitor import Monitor
 
-_PENALTIES = (
-    0.1,
-    0.2,
-    0.4,
-    0.8,
-    2.0,
-    5.0,
-    20.0,
-    1e3,
-)  # of the cost, for a constraint missed by a factor of e
+# As shares of the cost, for a constraint that is violated by a factor of e.
+_PENALTIES = (0.1, 0.2, 0.4, 0.8, 2.0, 5.0, 20.0, 1e3)
 _SWEEPS = 3  # at each penalty
 _ATTEMPTS = 4
 _MOST_STEPS = 200_000  # evaluations of a node, in all

@@ -73,13 +73,13 @@ class Thresholds:
     def below(self, comparison: ex.Expression, relation: str) -> Literal:
         """That the comparison's arguments, which are defined everywhere, satisfy `<` or `<=`."""
         form, factor, constant = self._forms.of(comparison.args[0])
-        room = exact(self.constants[id(comparison.args[1])]) - constant
+        limit = exact(self.constants[id(comparison.args[1])]) - constant
         if not form:
-            return ALWAYS if room > 0 or (room == 0 and relation == "<=") else NEVER
+            return ALWAYS if limit > 0 or (limit == 0 and relation == "<=") else NEVER
         if factor < 0:  # the form is under its threshold where the comparison does not hold
             relation = OPPOSITE[relation]
         scale = self._scale(form)
-        threshold = Threshold(scale.snapped(float(room / factor)), "=" in relation)
+        threshold = Threshold(scale.snapped(float(limit / factor)), "=" in relation)
         if neighbours := self._neighbours(form, threshold):
             threshold = Threshold(neighbours[0], True)
         if scale.never < threshold < scale.always and threshold not in scale.switches:

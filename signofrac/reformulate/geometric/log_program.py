@@ -20,7 +20,7 @@ from signofrac.modeling.pacing import paced
 from signofrac.native.floats import EPS
 from signofrac.reformulate.geometric.cases import Case
 from signofrac.reformulate.geometric.log_forms import Form, FormAlgebra
-from signofrac.reformulate.program import Infeasible
+from signofrac.reformulate.program import NO_POINT, Infeasible
 from signofrac.reformulate.signomial import ONE, Signomial, single
 from signofrac.reformulate.signs import Comparison
 
@@ -142,7 +142,7 @@ class LogProgram:
         if not width:
             least = sum(math.exp(min(form.constant - form.error, 1.0)) for form in terms)
             if least > 1 + 4 * EPS * len(terms):
-                raise Infeasible("no point satisfies all constraints and bounds")
+                raise Infeasible(NO_POINT)
             return
         if width > _MOST_VARIABLES and len({j for form in terms for j in form.exponents}) > _MOST_VARIABLES:
             terms = [self._short_product(form) for form in terms]

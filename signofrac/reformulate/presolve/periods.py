@@ -1,8 +1,8 @@
 """Angles that matter only up to whole turns.
 
 Suppose that moving a variable, with those that equalities tie to it, changes nothing but the arguments of
-sines and cosines, and that some move changes each of these by whole turns. Then every point has a twin in
-any range of that length, with the same cost, and the rest of the variable's range can go.
+sines and cosines, and that some move changes each of these by whole turns. Then every point has an equivalent
+in any range of that length, with the same cost, and the rest of the variable's range can go.
 """
 
 from __future__ import annotations

@@ -68,19 +68,19 @@ def _products(graph: Graph) -> list[tuple[int, int, int]]:
 
 def _proportions(graph: Graph, rows: dict[int, list[int]]) -> list[tuple[int, float]]:
     """Each column as a multiple of one that stands for all its like."""
-    links = defaultdict(list)
+    proportional = defaultdict(list)
     for row, held in rows.items():
         if len(held) == 2 and graph.row_lower[row] == graph.row_upper[row] == 0:
             a, b = graph.row_value[graph.row_start[row] : graph.row_start[row + 1]]
             if abs(a) / _FARTHEST < abs(b) < _FARTHEST * abs(a) and all(graph.relaxed[j] for j in held):
-                links[held[0]].append((held[1], -a / b))
-                links[held[1]].append((held[0], -b / a))
+                proportional[held[0]].append((held[1], -a / b))
+                proportional[held[1]].append((held[0], -b / a))
     like, seen = [(j, 1.0) for j in range(graph.size)], set()
-    for first in sorted(links):
+    for first in sorted(proportional):
         level = [] if first in seen else [first]
         seen.add(first)
         for _ in range(_LONGEST_CHAIN):
-            steps, level = [(i, j, ratio) for i in level for j, ratio in links[i]], []
+            steps, level = [(i, j, ratio) for i in level for j, ratio in proportional[i]], []
             for i, j, ratio in steps:
                 if j not in seen:
                     like[j] = first, like[i][1] * ratio
