@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 from signofrac.methods.geometric import TRIAL_NODES, Geometric
@@ -9,9 +10,12 @@ from signofrac.reformulate.geometric.cases import cases_of
 from signofrac.reformulate.signs import infer_signs
 from signofrac.reformulate.translate import translate
 from signofrac.reformulate.wording import some_names
+from signofrac.results.report import joined
 from signofrac.search.incumbent import Incumbent
 from signofrac.search.monitor import Monitor
 from signofrac.search.outcome import Outcome
+
+_HUGE = 1e150  # as in `tighten/fbbt.py`, whose compiled constant cannot be imported
 
 
 def advising_positivity(outcome: Outcome, incumbent: Incumbent, monitor: Monitor) -> Outcome:
@@ -34,7 +38,9 @@ def advising_positivity(outcome: Outcome, incumbent: Incumbent, monitor: Monitor
         monitor.reason_for(KeyboardInterrupt())
     if solved.point is not None:
         incumbent.offer(solved.point)
-    if solved.status != "optimal":
+    if any(_HUGE < abs(end) < math.inf for ends in incumbent.problem.ranges for end in ends):
+        reason = joined(outcome.reason, f"a bound past {_HUGE:g} counts as none")
+    elif solved.status != "optimal":
         reason = outcome.reason
     elif not doubtful:
         reason = "this model is better solved in log variables, by the method geometric"

@@ -234,3 +234,11 @@ def test_real_signomial_programs(shared_models, reference, name, method, status)
     result = signofrac.read(shared_models / "gpkit" / f"{name}.mod").solve(method=method)
     assert result.status == status
     assert result.objective == pytest.approx(reference[name].objective, rel=2e-4)
+
+
+def test_a_bound_too_far_to_count_is_named_as_the_cause():
+    model = signofrac.Model()
+    model.minimize(-model.continuous("x", 0, 1e200))
+    result = model.solve(node_limit=2000)
+    assert result.status == "unproven"
+    assert result.reason.endswith("give it bounds; a bound past 1e+150 counts as none")
