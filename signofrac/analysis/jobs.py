@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import replace
 from typing import Any
 
 from signofrac.modeling.errors import ModelError
@@ -22,6 +24,26 @@ def check_limits(monitor: Monitor) -> None:
     monitor.check()
     if monitor.nodes >= monitor.node_limit:
         raise Stop("the node limit was reached")
+
+
+def portion(monitor: Monitor, part: float) -> AbstractContextManager[None]:
+    """Within the block, at most this part of the remaining time and nodes is spent."""
+    nodes = max(1.0, part * (monitor.node_limit - monitor.nodes))
+    return monitor.share(seconds=part * monitor.remaining, nodes=nodes)
+
+
+@contextmanager
+def with_options(monitor: Monitor, **changes: Any) -> Iterator[None]:
+    own, monitor.options = monitor.options, replace(monitor.options, **changes)
+    try:
+        yield
+    finally:
+        monitor.options = own
+
+
+def on_its_own(monitor: Monitor, **changes: Any) -> AbstractContextManager[None]:
+    """For solves on the side, which the user's start and method are not meant for."""
+    return with_options(monitor, start=None, method="auto", breakpoints=None, **changes)
 
 
 def is_limited(monitor: Monitor) -> bool:

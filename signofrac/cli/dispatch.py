@@ -21,6 +21,8 @@ COMMANDS = {
     "pareto": "find the Pareto front of a model with several objectives",
     "sensitivities": "show what drives the optimum: parameters, tight constraints and bounds",
     "sweep": "solve over a range of values of one or more parameters",
+    "worst-case": "check a design under uncertain data: each constraint's worst margin, and its cause",
+    "alpha-cuts": "find the best-case and the robust optimum under fuzzy data, level by level",
     "alternatives": "rank the best designs that differ in their discrete choices",
     "conflict": "show why a model is infeasible, and the least relaxation that mends it",
     "explain": "show the steps of the method sos2 on a model, and which method auto takes",
@@ -84,7 +86,7 @@ def _dispatch(words: list[str]) -> int:
         hint = f"; did you mean signofrac solve {name}?" if "." in name else suggestion(name, COMMANDS)
         raise ModelError(f"there is no command {name}{hint or ' (see signofrac --help)'}")
 
-    command = import_module(f"signofrac.cli.commands.{name}")
+    command = import_module(f"signofrac.cli.commands.{name.replace('-', '_')}")
     # Without abbreviations, a new flag cannot break an old command line.
     parser = _Parser(
         prog=f"signofrac {name}", description=COMMANDS[name], formatter_class=_Help, allow_abbrev=False

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError, Namespace, _ArgumentGroup
 from collections.abc import Iterable
+from functools import partial
 from typing import Any, TypeVar
 
 import signofrac
@@ -12,7 +13,7 @@ from signofrac.methods.dispatch import METHODS
 from signofrac.modeling.errors import ModelError
 from signofrac.modeling.messages import require_one_of
 from signofrac.modeling.model import Model
-from signofrac.modeling.options import INTERVAL_OPTIONS, NODE_ORDERS, Options
+from signofrac.modeling.options import INTERVAL_OPTIONS, NODE_ORDERS, UNCERTAINTY_OPTIONS, Options
 from signofrac.modeling.preferences import MEMBERSHIPS
 
 T = TypeVar("T")
@@ -46,6 +47,18 @@ def named_number(text: str) -> tuple[str, float]:
     if not name.strip():
         raise ArgumentTypeError(f"expected NAME=NUMBER, not {text!r}")
     return name.strip(), number(value)
+
+
+def numbers(text: str) -> list[float]:
+    return list(map(number, text.split(",")))
+
+
+def named_spread(form: str, counts: tuple[int, ...], text: str) -> tuple[str, Any]:
+    """A name with a percentage, or with one of these counts of numbers."""
+    name, _, value = (part.strip() for part in text.rpartition("="))
+    if not name or not (value.endswith("%") or value.count(",") + 1 in counts):
+        raise ArgumentTypeError(f"expected {form}, or a percentage as in NAME=5%, not {text!r}")
+    return name, value if value.endswith("%") else number(value) if counts == (1,) else tuple(numbers(value))
 
 
 def setting(text: str) -> tuple[str, Any]:
@@ -130,6 +143,7 @@ _SECTIONS = {
 }
 # These flags read NAME=VALUE, and are repeated to fill a mapping.
 _MAPPINGS = {"ranges", "membership", "importance", "soft", "weights", "limits", "breakpoints"}
+_MAPPINGS |= {"uncertain", "tolerance"}
 
 
 def add_model(parser: ArgumentParser) -> _ArgumentGroup:
@@ -140,6 +154,20 @@ def add_model(parser: ArgumentParser) -> _ArgumentGroup:
     add("--data", metavar="FILE", action="append", default=[], help="an AMPL data file")
     add("--set", metavar="NAME=VALUE", type=setting, action="append", default=[], help="a parameter's value")
     return section
+
+
+def add_uncertainty(parser: ArgumentParser) -> None:
+    """Flags that `options` reads too."""
+    add = partial(
+        parser.add_argument_group("uncertain data (repeat a flag for each NAME)").add_argument,
+        default=SUPPRESS,
+    )
+    for flag, form, count, text in (
+        ("--uncertain", "NAME=LOW,HIGH", 2, "a parameter's range, or NAME=P%% to each side of its value"),
+        ("--tolerance", "NAME=T", 1, "by how much a variable may be off as built, or NAME=P%%"),
+    ):
+        add(flag, type=partial(named_spread, form, (count,)), action="append", metavar=form, help=text)
+    add("--budget", type=whole_number, metavar="N", help="how many parameters deviate at once (default all)")
 
 
 def add_trace(parser: ArgumentParser) -> None:
@@ -171,19 +199,21 @@ def read_model(arguments: Namespace) -> Model:
 
 def options(arguments: Namespace) -> dict[str, Any]:
     """The checked keywords for `Model.solve` that the command line gave."""
-    given = {name: getattr(arguments, name) for name in OPTION_FLAGS if name in arguments}
+    given = {
+        name: getattr(arguments, name) for name in (*OPTION_FLAGS, *UNCERTAINTY_OPTIONS) if name in arguments
+    }
+    typed = {name: OPTION_FLAGS.get(name, [f"--{name}"])[0] for name in (*OPTION_FLAGS, *UNCERTAINTY_OPTIONS)}
     for name, form in (("membership", "SHAPE"), ("breakpoints", "N")):
         if not all(isinstance(entry, tuple) for entry in given.get(name, ())):
             if len(given[name]) > 1:
                 raise ModelError(f"--{name} takes one {form} for all, or NAME={form} for each")
             given[name] = given[name][0]
     for name in [name for name in given if name in _MAPPINGS and isinstance(given[name], list)]:
-        given[name] = by_name(OPTION_FLAGS[name][0], given[name])
+        given[name] = by_name(typed[name], given[name])
     try:
         require_one_of("method", given.get("method", Options.method), METHODS)
         Options.from_keywords(given)
     except ModelError as error:  # it names keywords, where the user typed flags
-        typed = {name: flag for name, (flag, *_) in OPTION_FLAGS.items()}
         keyword = r"^\w+|(?<=combined with )\w+|(?<=weighted by )\w+"
         raise ModelError(re.sub(keyword, lambda word: typed.get(word[0], word[0]), str(error))) from None
     return given

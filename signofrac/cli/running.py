@@ -15,14 +15,23 @@ from signofrac.results.result import Interrupted
 from signofrac.solving.starts import start_by_name
 
 
-def add_arguments(parser: ArgumentParser, options: Iterable[str] = flags.OPTION_FLAGS) -> None:
+def add_arguments(
+    parser: ArgumentParser, options: Iterable[str] = flags.OPTION_FLAGS, *, uncertainty: bool = False
+) -> None:
     model = flags.add_model(parser)
-    flags.add_json(parser)
-    parser.add_argument("--csv", metavar="FILE", help="write the answer as a table")
-    flags.add_trace(parser)
+    add_outputs(parser)
+    if uncertainty:
+        flags.add_uncertainty(parser)
     text = "a value to try first, or a file written by --save or by solve --json"
     model.add_argument("--start", metavar="NAME=VALUE|FILE", dest="starts", action="append", help=text)
     flags.add_options(parser, options)
+
+
+def add_outputs(parser: ArgumentParser) -> None:
+    """The flags that `report` reads."""
+    flags.add_json(parser)
+    parser.add_argument("--csv", metavar="FILE", help="write the answer as a table")
+    flags.add_trace(parser)
 
 
 def add_save(parser: ArgumentParser) -> None:
@@ -38,7 +47,9 @@ def model_and_options(
     options = flags.options(arguments)
     files.check_outputs(arguments)
     model = read(arguments)
-    return model, options | ({"start": _start(arguments.starts, model)} if arguments.starts else {})
+    return model, options | (
+        {"start": values_in("--start", arguments.starts, model)} if arguments.starts else {}
+    )
 
 
 def report(
@@ -66,22 +77,27 @@ def watched(work: Callable[..., Any], render: Render = values_and_gap, **keyword
         return interrupt.result, output.INTERRUPTED
 
 
-def _start(texts: list[str], model: Model) -> dict[str, float]:
+def is_file(text: str) -> bool:
+    """Of a flag that takes NAME=VALUE|FILE."""
+    return "=" not in text or os.path.isfile(text)
+
+
+def values_in(flag: str, texts: list[str], model: Model) -> dict[str, float]:
     """Later files override earlier ones, and single values override all files."""
-    saved = [text for text in texts if "=" not in text or os.path.isfile(text)]
-    values = flags.by_name("--start", (_named_value(text, model) for text in texts if text not in saved))
+    saved = list(filter(is_file, texts))
+    values = flags.by_name(flag, (_named_value(flag, text, model) for text in texts if text not in saved))
     try:
         parts = [start_by_name(start, model.variables) for start in [*saved, *[values] * bool(values)]]
     except ModelError as error:
-        raise ModelError(f"--start: {str(error).removeprefix('start: ')}") from None
+        raise ModelError(f"{flag}: {str(error).removeprefix('start: ')}") from None
     return parts[0] if len(parts) == 1 else {name: value for part in parts for name, value in part.items()}
 
 
-def _named_value(text: str, model: Model) -> tuple[str, float | str]:
+def _named_value(flag: str, text: str, model: Model) -> tuple[str, float | str]:
     name, _, label = (part.strip() for part in text.partition("="))
     if name in model.variables and model.variables[name].labels:
         return name, label
     try:
         return flags.named_number(text)
     except ArgumentTypeError as error:
-        raise ModelError(f"--start: {error}") from None
+        raise ModelError(f"{flag}: {error}") from None

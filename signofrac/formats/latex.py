@@ -65,6 +65,7 @@ def to_latex(item: Model | Constraint | Operand) -> str:
     which is defined after "where".
     """
     if isinstance(item, Model):
+        item._warn_of_ranges("the LaTeX")
         return _Setter(expressions_of(item)).model(item)
     if isinstance(item, Constraint):
         setter = _Setter(parts_of(item))

@@ -18,6 +18,11 @@ def listed(words: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
+def abridged(words: Sequence[str], most: int = 3) -> str:
+    """The same, or of many words the first few and a count."""
+    return listed(words if len(words) <= most + 1 else [*words[:most], f"{len(words) - most:,} others"])
+
+
 def suggestion(name: str, known: Iterable[str]) -> str:
     """The end of a message about an unknown name: the nearest known one, if any is near."""
     from difflib import get_close_matches

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass
@@ -16,7 +17,7 @@ from signofrac.modeling.arrays.declaring import constraints_in, shaped
 from signofrac.modeling.constraint import Constraint
 from signofrac.modeling.errors import ModelError
 from signofrac.modeling.expression import Expression, Operand, as_expression
-from signofrac.modeling.messages import counted
+from signofrac.modeling.messages import abridged, counted
 from signofrac.modeling.operand import is_array, is_pandas
 from signofrac.modeling.options import Keywords, Options
 from signofrac.modeling.units import Units, first_with_units, has_units
@@ -26,9 +27,11 @@ if TYPE_CHECKING:
     from signofrac.analysis.alternatives import Alternatives
     from signofrac.analysis.conflicts.conflict import Conflict
     from signofrac.analysis.explain.explanation import Explanation
+    from signofrac.analysis.fuzzy.report import AlphaCuts
     from signofrac.analysis.sensitivity.sensitivities import Sensitivities
     from signofrac.analysis.sweeps.report import Sweep
     from signofrac.results.result import Result
+    from signofrac.results.worst_case import WorstCase
     from signofrac.tradeoff.pareto.front import Front
 
 Sense = Literal["min", "max"]
@@ -131,8 +134,23 @@ class Model:
         make = partial(RowVariable, table=table)
         return handle_of(self._add_entries(self.variables, name, shape, make, {"the start": start}))
 
-    def parameter(self, name: str, value: Any, *, shape: Shape = None, units: Any = None) -> Any:
-        """A named constant, or an array of them, whose `value` may change between solves."""
+    def parameter(
+        self, name: str, value: Any, *, shape: Shape = None, units: Any = None, uncertain: Any = None
+    ) -> Any:
+        """A named constant, or an array of them, whose `value` may change between solves.
+
+        With `uncertain`, which is `(low, high)` or a percentage such as `"5%"`, `solve` finds the design that
+        holds for all its values.
+        """
+        if uncertain is not None:
+            from signofrac.analysis.robust.given import ranges_by_name
+
+            draft = self.copy()  # a faulty range must not leave the name taken
+            made = draft.parameter(name, value, shape=shape, units=units)
+            for entry, span in ranges_by_name(draft, {name: uncertain}).items():
+                draft.parameters[entry].uncertain = span
+            self.parameters |= draft.parameters
+            return made
         if units is not None or first_with_units(value) is not None:
             from signofrac.modeling.units.measured import declare
 
@@ -178,6 +196,7 @@ class Model:
         from signofrac.formats.files import write
 
         write(self, path)
+        self._warn_of_ranges("a .mod file")
 
     def solve(self, *, history: bool = False, **options: Unpack[Keywords]) -> Result:
         """Find and prove the global optimum.
@@ -185,6 +204,9 @@ class Model:
         The keywords are the flags of `signofrac solve`, with underscores: `time_limit` in seconds, `gap`,
         `workers`, `start` and the rest. With `history`, the result keeps the course of the best value and
         the bound.
+
+        With `uncertain` parameters or a `tolerance` on variables, the design holds in every scenario,
+        `objective` is its worst case, and `robustness` has the price and the scenarios.
         """
         from signofrac.solving.jobs import solve
 
@@ -208,21 +230,39 @@ class Model:
         They are taken at `result`, or else the model is solved first, with the keywords of `solve`.
         """
         from signofrac.analysis.sensitivity.sensitivities import sensitivities
-        from signofrac.solving.jobs import analysis
+        from signofrac.solving.jobs import job
 
-        return analysis(self, partial(sensitivities, result=result), self._options(options))
+        return job(self, partial(sensitivities, result=result), self._options(options))
 
     def sweep(self, values: Mapping[Any, Iterable[Any]], **options: Unpack[Keywords]) -> Sweep:
         """Solve for each combination of the `values` of some parameters, with the keywords of `solve`."""
-        from signofrac.analysis.rewriting import variant
-        from signofrac.analysis.sweeps.axes import axes_of
-        from signofrac.analysis.sweeps.sweep import sweep
-        from signofrac.solving.earlier_readings import as_checkpointed
-        from signofrac.solving.jobs import job, solve_within
+        from signofrac.solving.jobs import sweep
 
-        model = as_checkpointed(self, settings := self._options(options))
-        build, axes = partial(variant, model), axes_of(model, values)
-        return job(model, lambda monitor: sweep(build, axes, monitor, solve_within), settings)
+        return sweep(self, self._options(options), values)
+
+    def worst_case(self, design: Any, **options: Unpack[Keywords]) -> WorstCase:
+        """Each constraint's worst margin and each objective's range for a design, and the values behind them.
+
+        The design is a result, a saved one, or a dict with a value for each variable. The keywords are
+        `uncertain`, `tolerance`, `budget` and the limits of `solve`. Without any uncertainty, a robust
+        result is checked under its own.
+        """
+        from signofrac.solving.jobs import worst_case
+
+        return worst_case(self, self._options(options), design)
+
+    def alpha_cuts(
+        self, fuzzy: Mapping[Any, Any], levels: Iterable[float] | None = None, **options: Unpack[Keywords]
+    ) -> AlphaCuts:
+        """The best-case and the robust optimum, with their designs, at each level of membership.
+
+        `fuzzy` gives parameters a triangular number `(low, peak, high)`, a trapezoidal one of four points, or
+        a percentage. The `levels` run from 0 to 1, by default in quarters. The other keywords are those of
+        `solve`.
+        """
+        from signofrac.solving.jobs import alpha_cuts
+
+        return alpha_cuts(self, self._options(options), fuzzy, levels)
 
     def conflict(self, *, relax: Any = None, **options: Unpack[Keywords]) -> Conflict:
         """Constraints and bounds that cannot hold together, and the least relaxation that gives a point.
@@ -231,9 +271,9 @@ class Model:
         `solve`.
         """
         from signofrac.analysis.conflicts.conflict import conflict
-        from signofrac.solving.jobs import analysis
+        from signofrac.solving.jobs import job
 
-        return analysis(self, partial(conflict, relax=relax), self._options(options))
+        return job(self, partial(conflict, relax=relax), self._options(options))
 
     def alternatives(
         self, count: int = 5, *, distinct: Any = None, **options: Unpack[Keywords]
@@ -243,9 +283,9 @@ class Model:
         The other keywords are those of `solve`.
         """
         from signofrac.analysis.alternatives import alternatives
-        from signofrac.solving.jobs import analysis
+        from signofrac.solving.jobs import job
 
-        return analysis(self, partial(alternatives, count=count, distinct=distinct), self._options(options))
+        return job(self, partial(alternatives, count=count, distinct=distinct), self._options(options))
 
     def explain(self, **options: Unpack[Keywords]) -> Explanation:
         """The steps of the method `sos2` on this model, and the method that `auto` takes.
@@ -255,12 +295,18 @@ class Model:
         from signofrac.analysis.explain.steps import explain
         from signofrac.solving.jobs import job
 
-        return job(self, lambda monitor: explain(self, monitor), self._options(options))
+        return job(self, explain, self._options(options))
 
     def __repr__(self) -> str:
         sizes = len(self.variables), len(self.constraints), len(self.objectives)
         counts = map(counted, sizes, ("variable", "constraint", "objective"))
         return f"<Model {self.name!r}: {', '.join(counts)}>"
+
+    def _warn_of_ranges(self, target: str) -> None:
+        """For a form of the model that has no place for them."""
+        if names := [name for name, parameter in self.parameters.items() if parameter.uncertain]:
+            shown = abridged(names)
+            warnings.warn(f"{target} has the values of {shown}, but not their uncertain ranges", stacklevel=3)
 
     def _options(self, given: Mapping[str, Any]) -> Options:
         keywords = dict(given)
@@ -268,6 +314,14 @@ class Model:
             from signofrac.solving.starts import start_by_name
 
             keywords["start"] = start_by_name(keywords["start"], self.variables)
+        if keywords.get("uncertain") is not None and keywords["uncertain"] is not False:
+            from signofrac.analysis.robust.given import ranges_by_name
+
+            keywords["uncertain"] = ranges_by_name(self, keywords["uncertain"])
+        if keywords.get("tolerance") is not None:
+            from signofrac.analysis.robust.given import tolerances_by_name
+
+            keywords["tolerance"] = tolerances_by_name(self, keywords["tolerance"])
         return Options.from_keywords(keywords)
 
     def _declare(

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 NODE_ORDERS = ("dive", "best", "depth")
 INTERVAL_OPTIONS = ("sections", "keep_boxes", "interval_order")
+UNCERTAINTY_OPTIONS = ("uncertain", "tolerance", "budget")
 
 
 Method = Literal[
@@ -58,6 +59,9 @@ class Keywords(TypedDict, total=False):
     weights: Mapping[str, float] | None
     order: Sequence[str] | None
     limits: Mapping[str, float] | None
+    uncertain: Mapping[Any, Any] | Literal[False] | None
+    tolerance: Mapping[Any, Any] | None
+    budget: int | None
     sections: int | None
     keep_boxes: Literal["all", "one"]
     interval_order: str
@@ -106,6 +110,13 @@ class Options:
     """Optimise these objectives one after the other."""
     limits: Mapping[str, float] | None = None
     """The worst acceptable values of some objectives. The others are optimised."""
+    uncertain: Mapping[Any, Any] | Literal[False] | None = None
+    """Parameters, each with a range `(low, high)` or a percentage such as `"5%"`. The design holds for all
+    their values, and has the best worst case. `False` switches off the ranges that parameters carry."""
+    tolerance: Mapping[Any, Any] | None = None
+    """Continuous variables, each with the amount or the percentage by which it may be off as built."""
+    budget: int | None = None
+    """How many uncertain parameters may deviate at once, if not all. Every tolerance applies in full."""
     sections: int | None = None
     """For the method `interval`: the parts into which each edge is cut. By default 2, or 10 for one box."""
     keep_boxes: str = "all"
@@ -139,6 +150,8 @@ class Options:
         require_one_of("node_order", self.node_order, NODE_ORDERS)
         if self.sections is not None:
             self._require_number("sections", Integral, 2, 10_000, "a whole number from 2 to 10000")
+        if self.budget is not None:
+            self._require_number("budget", Integral, 0, math.inf, "a whole number, zero or more")
         require_one_of("keep_boxes", self.keep_boxes, ("all", "one"))
         check_preferences(self)
         if self.trace is not None and not hasattr(self.trace, "to_dot"):

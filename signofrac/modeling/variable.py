@@ -3,15 +3,20 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Literal, NoReturn
+
+import numpy as np
 
 from signofrac.modeling.constraint import as_limit
 from signofrac.modeling.errors import ModelError
 from signofrac.modeling.expression import Expression, Operand, number
-from signofrac.modeling.units import Units
+from signofrac.modeling.units import Units, has_units
 
 Kind = Literal["continuous", "integer", "binary", "choice"]
+Span = tuple[float, float] | str
+"""An uncertain parameter's range: its ends, or a percentage of the value to each side."""
 
 
 class Variable(Expression):
@@ -87,15 +92,40 @@ class Variable(Expression):
 
 
 class Parameter(Expression):
-    """A named constant. Each solve reads its present `value`."""
+    """A named constant. Each solve reads its present `value`, and its range if it is `uncertain`."""
 
-    __slots__ = ("_value", "name", "units")
+    __slots__ = ("_uncertain", "_value", "name", "units")
 
     def __init__(self, name: str, value: float) -> None:
         self.args, self.varies = (), False
         self.name = name
         self.units: Units | None = None
         self.value = value
+
+    @property
+    def uncertain(self) -> Span | None:
+        """`(low, high)`, a percentage such as `"5%"`, or `None`. With one, `Model.solve` is robust."""
+        return getattr(self, "_uncertain", None)  # a pickle may come from a release that had no ranges
+
+    @uncertain.setter
+    def uncertain(self, given: Any) -> None:
+        self._uncertain = None if given is None else self.span(given)
+
+    def span(self, given: Any) -> Span:
+        """A range as a user writes it, perhaps in quantities, in the solver's numbers."""
+        what = f"the range of {self.name}"
+        if (percent := percentage_in(given, what)) is not None:
+            return f"{percent:.15g}%"
+        try:
+            low, high = given
+        except (TypeError, ValueError):
+            raise ModelError(
+                f"{what} must be (low, high) or a percentage such as '5%', not {given!r:.60}"
+            ) from None
+        low, high = (self.number(end, f"each end of {what}") for end in (low, high))
+        if low > high:
+            raise ModelError(f"{what} must run from low to high, not from {low:.15g} to {high:.15g}")
+        return low, high
 
     @property
     def value(self) -> float:
@@ -130,6 +160,26 @@ class Text:
         raise ModelError(
             f"{self.name} is text, such as {example}, and cannot stand in an expression: {self.advice}"
         )
+
+
+def percentage_in(given: Any, what: str) -> float | None:
+    """The number in a text such as `"5%"` or in a quantity in percent, and `None` for all else."""
+    if (
+        has_units(given)
+        and str(getattr(given, "units", "")) in ("percent", "%")
+        and not np.ndim(given.magnitude)
+    ):
+        given = f"{given.magnitude}%"
+    if not isinstance(given, str):
+        return None
+    found = re.fullmatch(r"\s*(?:±|\+-|\+/-)?\s*(\d[\d.]*|\.\d+)([eE][-+]?\d+)?\s*%\s*", given)
+    if found is None or found[1].count(".") > 1 or math.isinf(percent := float(found[1] + (found[2] or ""))):
+        raise ModelError(f"{what} is text, so it must be a percentage such as '5%', not {given!r:.60}")
+    return percent
+
+
+def share_of(percentage: str) -> float:
+    return float(percentage.removesuffix("%")) / 100
 
 
 def checked(value: float, what: str) -> float:

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
     from signofrac.results.history import History
     from signofrac.results.margins import ConstraintValue
+    from signofrac.results.robustness import Robustness
 
 Status = Literal["optimal", "infeasible", "unbounded", "limit", "unproven"]
 
@@ -59,6 +60,9 @@ class Result(Tabular):
     """The course of the best value and the bound, after `solve(history=True)`."""
     constraints: Mapping[str, ConstraintValue] = field(default_factory=dict, compare=False)
     """Each constraint's value, limit and margin at the best point."""
+    robustness: Robustness | None = field(default=None, compare=False)
+    """After a solve with uncertain data: its price, and the scenarios. `objective`, `objectives` and
+    `constraints` are then the worst cases, and indexing by an expression gives its nominal value."""
     _cells: dict[str, dict[str, tuple[Cell, Units | None]]] = field(default_factory=dict, compare=False)
     """For each choice from a table, the chosen row by column."""
     _translate: Callable[[Any], Any] | None = field(default=None, compare=False)
@@ -112,15 +116,17 @@ class Result(Tabular):
                 key: {name: str(units) for name, units in getattr(self.units, key).items()}
                 for key in ("x", "objectives")
             }
+        if self.robustness is not None:
+            content["robustness"] = self.robustness.to_dict()
         if self.history is not None:
             content["history"] = self.history.to_list()
         return content
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write it as JSON, which `signofrac.load` reads back whole and `start` takes."""
-        from signofrac.results.stored import result_content, save
+        from signofrac.results.stored import result_content, save, version_for
 
-        save(path, "result", lambda units: result_content(self, units))
+        save(path, "result", lambda units: result_content(self, units), version_for(self))
 
     @property
     def _shown(self) -> dict[str, Cell]:

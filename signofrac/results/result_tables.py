@@ -8,6 +8,7 @@ from signofrac.modeling.units import UnitsOfResult
 from signofrac.results.margins import ConstraintValue
 from signofrac.results.report import Cell, Table, amount, effort, heading, labelled
 from signofrac.results.result import Result
+from signofrac.results.robustness import Robustness, scenario_text
 
 _MOST_CONSTRAINTS, _NEAREST_CONSTRAINTS = 30, 10
 
@@ -16,7 +17,43 @@ def result_tables(result: Result) -> list[Table]:
     variables = [_values("variable", result._shown, result.units.x)] if result.x else []
     if chosen := _chosen_cells(result):
         variables.append(_values("chosen row", *chosen))
-    return summary_tables(result) + variables + _constraint_tables(result.constraints)
+    if (robustness := result.robustness) is None:
+        return summary_tables(result) + variables + constraint_tables(result.constraints)
+    texts = {name: scenario_text(values, result.units) for name, values in robustness.scenarios.items()}
+    summary, *objectives = summary_tables(result)
+    summary[-1:-1] = _price_rows(result, robustness)
+    cases: Table = [("objective", "worst case", "at nominal", "nominal optimum", "scenario")]
+    optima = robustness.nominal.objectives if robustness.nominal else {}
+    for name, value in result.objectives.items():
+        label, others = heading(name, result.units.objectives), (robustness.at_nominal, optima)
+        cases.append((label, value, *(values.get(name) for values in others), texts.get(name, "")))
+    clash: Table = [("clashing constraint", "scenario")]
+    clash += [(name, scenario_text(values, result.units)) for name, values in robustness.clash]
+    tables = [summary, *(objectives if result.ranges else []), *(rows for rows in (cases, clash) if rows[1:])]
+    return tables + variables + constraint_tables(result.constraints, texts)
+
+
+def _price_rows(result: Result, robustness: Robustness) -> Table:
+    if (nominal := robustness.nominal) is None or result.ranges is not None:
+        return []
+    units = _objective_units(nominal)
+    if nominal.status != "optimal" or nominal.objective is None:
+        found = f"{amount(nominal.objective, units)}, not proven"
+        return [
+            (
+                "nominal",
+                found if nominal.objective is not None and nominal.status != "unbounded" else nominal.status,
+            )
+        ]
+    rows: Table = [("nominal", amount(nominal.objective, units))]
+    if (price := robustness.price) is not None:
+        share = (
+            f" ({100 * price / abs(nominal.objective):.3g}% of the nominal optimum)"
+            if nominal.objective
+            else ""
+        )
+        rows.append(("price", amount(float(f"{price:.4g}"), units) + share))
+    return rows
 
 
 def result_records(result: Result) -> Table:
@@ -34,6 +71,8 @@ def result_records(result: Result) -> Table:
         ("chosen row", cells, cell_units),
         ("parameter", result.parameters, units.parameters),
     ]
+    if (robustness := result.robustness) is not None:
+        groups += _robustness_groups(result, robustness, own)
     for kind, values, known in groups:
         for name, value in values.items():
             number, text = (None, value) if isinstance(value, str) else (value, None)
@@ -41,6 +80,31 @@ def result_records(result: Result) -> Table:
     for name, c in result.constraints.items():
         rows.append(("constraint", name, c.value, c.units, c.of, c.relation, c.limit, c.margin, c.is_tight))
     return rows
+
+
+def _robustness_groups(
+    result: Result, robustness: Robustness, own: str | None
+) -> list[tuple[str, Mapping[str, Cell], Mapping[str, str]]]:
+    units, known = result.units, {**result.units.x, **result.units.parameters}
+    nominal: Mapping[str, Cell] = {"nominal": None}
+    price = {} if robustness.price is None else {"price": robustness.price}
+    amounts = {name: u for name, u in units.x.items() if not isinstance(robustness.tolerance.get(name), str)}
+    return [
+        ("result", price, {"price": own} if own else {}),
+        ("nominal optimum", robustness.nominal.objectives if robustness.nominal else {}, units.objectives),
+        ("at nominal", robustness.at_nominal, units.objectives),
+        *(
+            (side, {n: ends[k] for n, ends in robustness.uncertain.items()}, known)
+            for k, side in enumerate(("low", "high"))
+        ),
+        ("tolerance", robustness.tolerance, amounts),
+        ("result", {} if robustness.budget is None else {"budget": robustness.budget}, {}),
+        *((f"scenario of {name}", values, known) for name, values in robustness.scenarios.items()),
+        *(
+            (f"clash {k} of {name}", values or nominal, known)
+            for k, (name, values) in enumerate(robustness.clash, 1)
+        ),
+    ]
 
 
 def values_table(results: Sequence[Result]) -> Table:
@@ -86,7 +150,9 @@ def _values(title: str, values: Mapping[str, Cell], units: Mapping[str, str]) ->
     return [(title, "value", "units"), *((name, v, units.get(name, "")) for name, v in values.items())]
 
 
-def _constraint_tables(constraints: Mapping[str, ConstraintValue]) -> list[Table]:
+def constraint_tables(
+    constraints: Mapping[str, ConstraintValue], scenarios: Mapping[str, str] | None = None
+) -> list[Table]:
     """Of many constraints, those nearest to their limits and a count of all."""
     entries = list(constraints.items())
     notes: list[Table] = []
@@ -98,12 +164,21 @@ def _constraint_tables(constraints: Mapping[str, ConstraintValue]) -> list[Table
         rest = f"these are the {len(entries)} nearest to their limits; result.constraints and --json have all"
         notes.append([("note", f"{standing}, {tight} tightly"), ("note", rest)])
     units = ("units",) if any(entry.units for _, entry in entries) else ()
-    rows: Table = [("constraint", "value", "", "limit", "margin", *units, "")]
+    cases = ("worst scenario",) if scenarios and any(name in scenarios for name, _ in entries) else ()
+    rows: Table = [("constraint", "value", "", "limit", "margin", *units, "", *cases)]
     for name, entry in entries:
         numbers = entry.value, entry.relation, entry.limit, float(f"{entry.margin:.4g}")
         remark = "tight" if entry.is_tight else "" if entry.holds else "missed"
         remark = ", ".join(filter(None, [remark, entry.of and f"holds by {entry.of}"]))
-        rows.append((name, *numbers, *(entry.units or "" for _ in units), remark))
+        rows.append(
+            (
+                name,
+                *numbers,
+                *(entry.units or "" for _ in units),
+                remark,
+                *((scenarios or {}).get(name, "") for _ in cases),
+            )
+        )
     return [rows, *notes] if entries else []
 
 

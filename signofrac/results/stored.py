@@ -23,19 +23,28 @@ from signofrac.results.history import History
 from signofrac.results.margins import ConstraintValue
 from signofrac.results.progress import Progress
 from signofrac.results.result import Result, Status
+from signofrac.results.robustness import Robustness
 from signofrac.results.saving import save_text
 
-VERSION = 1
+VERSION = (
+    2  # which adds `robustness` to a result. All else is saved as version 1, so that any release reads it.
+)
 Kind = Literal["result", "front"]
 T = TypeVar("T")
 
 _PREFERENCES = ("weights", "order", "limits", "ranges", "payoff", "membership", "importance", "soft")
 
 
-def save(file: Any, kind: Kind, content_of: Callable[[dict[str, Units]], dict[str, Any]]) -> None:
+def version_for(result: Result) -> int:
+    return 1 if result.robustness is None else 2
+
+
+def save(
+    file: Any, kind: Kind, content_of: Callable[[dict[str, Units]], dict[str, Any]], version: int = 1
+) -> None:
     """`content_of` notes the units that it names in the dict that it is given."""
     path, units = writable(file), dict[str, Units]()
-    content = {"format": f"signofrac {kind}", "version": VERSION, kind: content_of(units)}
+    content = {"format": f"signofrac {kind}", "version": version, kind: content_of(units)}
     meanings = {text: own.meaning for text, own in units.items()}
     definitions = {d.name: d for meaning in meanings.values() if meaning for d in meaning[1]}
     content["units"] = {text: meaning and dict(meaning[0]) for text, meaning in meanings.items()}
@@ -50,6 +59,10 @@ def result_content(result: Result, units: dict[str, Units]) -> dict[str, Any]:
     units |= {str(own): own for own in result._all_units()}
     content = result._fields("status", "reason", "objective", "bound", "x", "labels", "objectives", "method")
     content |= result._fields("nodes", "seconds", "memberships", "ranges", "preferences", "parameters")
+    if (own := result.robustness) is not None:
+        content["robustness"] = own.to_dict() | {
+            "nominal": own.nominal and result_content(own.nominal, units)
+        }
     return content | {
         "units": result.units._asdict(),
         "constraints": {name: entry._asdict() for name, entry in result.constraints.items()},
@@ -168,6 +181,19 @@ def result_in(field: Field, units: Mapping[str, Units]) -> Result:
     def ends(pair: Field) -> Any:
         return tuple(pair.each(lambda end: end.optional(number), 2))
 
+    def robustness(r: Field) -> Robustness:
+        return Robustness(
+            uncertain=r["uncertain"].by_name(ends),
+            tolerance=r["tolerance"].by_name(lambda t: t.text() if isinstance(t.value, str) else t.number()),
+            budget=r["budget"].optional(Field.count),
+            nominal=r["nominal"].optional(lambda nominal: result_in(nominal, units)),
+            price=r["price"].optional(number),
+            at_nominal=r["at_nominal"].by_name(number),
+            scenarios=r["scenarios"].by_name(lambda values: values.by_name(number)),
+            clash=r["clash"].each(lambda c: (c["constraint"].text(), c["scenario"].by_name(number))),
+            rounds=r["rounds"].count(),
+        )
+
     return Result(
         status=field["status"].one_of(*get_args(Status)),
         reason=field["reason"].optional(text),
@@ -186,6 +212,7 @@ def result_in(field: Field, units: Mapping[str, Units]) -> Result:
         units=UnitsOfResult(*(field["units"][key].by_name(unit) for key in UnitsOfResult._fields)),
         history=field["history"].optional(lambda entries: History(entries.each(progress))),
         constraints=field["constraints"].by_name(constraint),
+        robustness=robustness(field["robustness"]) if "robustness" in field.value else None,
         _cells=field["rows"].by_name(lambda row: row.by_name(cell)),
     )
 

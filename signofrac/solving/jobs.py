@@ -6,13 +6,14 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
 from functools import partial
-from typing import TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from signofrac.asymptotics.unboundedness import noting_limits
 from signofrac.methods import dispatch
 from signofrac.methods.domain_advice import noting_lost_zeros
 from signofrac.methods.outcome_to_result import result_of
 from signofrac.methods.rounded_equalities import forgiving_rounding
+from signofrac.modeling.errors import ModelError
 from signofrac.modeling.model import Model
 from signofrac.modeling.options import Options
 from signofrac.modeling.preferences import has_preferences
@@ -20,9 +21,16 @@ from signofrac.modeling.problem import Problem
 from signofrac.results.report import joined
 from signofrac.results.result import Interrupted, Result
 from signofrac.search.monitor import Monitor
-from signofrac.solving.earlier_readings import as_checkpointed
-from signofrac.solving.starts import best_of
+from signofrac.search.recording import Recorder
+from signofrac.solving.earlier_readings import as_checkpointed, read_as_earlier
+from signofrac.solving.starts import best_of, design_by_name
 from signofrac.tradeoff.pareto.front import Front
+
+if TYPE_CHECKING:
+    from signofrac.analysis.fuzzy.report import AlphaCuts
+    from signofrac.analysis.sweeps.report import Sweep
+    from signofrac.analysis.sweeps.sweep import Build
+    from signofrac.results.worst_case import WorstCase
 
 T = TypeVar("T")
 
@@ -30,18 +38,23 @@ _ADVICE = "`signofrac conflict FILE` or `model.conflict()` names the constraints
 
 
 def solve(model: Model, options: Options, history: bool = False) -> Result:
-    model = as_checkpointed(model, options)
-    if not history:
-        return job(model, lambda monitor: _advised(solve_within(model, monitor), options), options)
-    from signofrac.search.recording import Recorder
+    def work(model: Model, monitor: Monitor) -> Result:
+        result = _advised(solve_within(model, monitor), options)
+        return replace(result, history=monitor.history()) if isinstance(monitor, Recorder) else result
 
-    with equipped(model, recorder := Recorder(options)):
-        result = _advised(solve_within(model, recorder), options)
-    return _finished(replace(result, history=recorder.history()), recorder)
+    return job(model, work, options, takes_uncertainty=True, watch=Recorder if history else Monitor)
 
 
 def solve_within(model: Model, monitor: Monitor) -> Result:
     """One solve of a job."""
+    if is_uncertain(model, monitor.options):
+        from signofrac.analysis.robust.answer import solve_robustly
+
+        return solve_robustly(model, monitor, solve_nominal)
+    return solve_nominal(model, monitor)
+
+
+def solve_nominal(model: Model, monitor: Monitor) -> Result:
     if len(model.objectives) > 1 or has_preferences(monitor.options):
         from signofrac.tradeoff.choice import choose
 
@@ -57,20 +70,74 @@ def pareto(model: Model, options: Options, points: int | None, width: float | No
     from signofrac.tradeoff.pareto.search import Target, trace
 
     target = Target.of(points, width, len(model.objectives))
-    return analysis(model, partial(trace, target=target), options)
+    return job(model, partial(trace, target=target), options)
 
 
-def analysis(model: Model, work: Callable[[Model, Monitor], T], options: Options) -> T:
-    """A job that is handed the model in the shape that its checkpoint knows."""
+def sweep(model: Model, options: Options, grid: Any, reading: Build | None = None) -> Sweep:
+    """`reading` reads the model's files with other values, so that a param that shapes it may vary."""
+    from signofrac.analysis.rewriting import variant
+    from signofrac.analysis.sweeps import sweep as sweeping
+    from signofrac.analysis.sweeps.axes import are_parameters, axes_of
+
+    def work(read: Model, monitor: Monitor) -> Sweep:
+        if reading is None or are_parameters(read, grid):
+            return sweeping.sweep(partial(variant, read), axes_of(read, grid), monitor, solve_within)
+        again = reading if read is model else partial(read_as_earlier, model)
+        return sweeping.sweep(again, grid, monitor, solve_within)
+
+    return job(model, work, options, takes_uncertainty=True)
+
+
+def worst_case(model: Model, options: Options, design: Any) -> WorstCase:
+    from signofrac.analysis.robust.answer import worst_case
+
+    design, values = design_by_name(design, model.variables)
+    if not is_uncertain(model, options) and isinstance(design, Result) and (own := design.robustness):
+        given = {"uncertain": own.uncertain, "tolerance": own.tolerance, "budget": own.budget}
+        options = replace(options, **{key: getattr(model._options(given), key) for key in given})
+    if not is_uncertain(model, options) and options.uncertain is not False:
+        raise ModelError("a worst case needs something uncertain: give uncertain or tolerance")
+    if has_preferences(options):
+        raise ModelError("a worst case takes no options that trade objectives or soften constraints")
+    return job(model, partial(worst_case, design=values), options, takes_uncertainty=True)
+
+
+def alpha_cuts(model: Model, options: Options, fuzzy: Any, levels: Any) -> AlphaCuts:
+    from signofrac.analysis.fuzzy.cuts import alpha_cuts
+
+    work = partial(alpha_cuts, solve=solve_nominal, fuzzy=fuzzy, levels=levels)
+    return job(model, work, options, takes_uncertainty=True)
+
+
+def is_uncertain(model: Model, options: Options) -> bool:
+    carries_ranges = options.uncertain is not False and any(p.uncertain for p in model.parameters.values())
+    return bool(carries_ranges or options.uncertain or options.tolerance or options.budget is not None)
+
+
+def job(
+    model: Model,
+    work: Callable[[Model, Monitor], T],
+    options: Options,
+    *,
+    takes_uncertainty: bool = False,
+    watch: type[Monitor] = Monitor,
+) -> T:
+    """Any number of solves under one set of limits. After Ctrl-C, `Interrupted` carries what they gave.
+
+    `work` is handed the model in the shape that its checkpoint knows.
+    """
+    if not takes_uncertainty and is_uncertain(model, options):
+        raise ModelError(
+            "only solve, sweep, worst_case and alpha_cuts take uncertain parameters, tolerances or a budget: "
+            "to ask this of the nominal model, leave them out, or switch off the ranges that parameters "
+            "carry with uncertain=False"
+        )
     model = as_checkpointed(model, options)
-    return job(model, lambda monitor: work(model, monitor), options)
-
-
-def job(model: Model, work: Callable[[Monitor], T], options: Options) -> T:
-    """Any number of solves under one set of limits. After Ctrl-C, `Interrupted` carries what they gave."""
-    with equipped(model, monitor := Monitor(options)):
-        answer = work(monitor)
-    return _finished(answer, monitor)
+    with equipped(model, monitor := watch(options)):
+        answer = work(model, monitor)
+    if monitor.interrupted:
+        raise Interrupted(answer)
+    return answer
 
 
 @contextmanager
@@ -89,12 +156,6 @@ def equipped(model: Model, monitor: Monitor) -> Iterator[None]:
         yield
 
 
-def _finished(answer: T, monitor: Monitor) -> T:
-    if monitor.interrupted:
-        raise Interrupted(answer)
-    return answer
-
-
 def _advised(result: Result, options: Options) -> Result:
     """With notes on options that had no effect, and on what to do about an infeasible model."""
     method = result.method if result.method == "geometric" and result.status == "limit" else options.method
@@ -104,6 +165,7 @@ def _advised(result: Result, options: Options) -> Result:
             notes.append(f"the method {method} searches in one process, whatever the workers")
         if options.checkpoint is not None and result.status == "limit":
             notes.append(f"the checkpoint has the best point and the bound, but no nodes of {method}")
-    if result.status == "infeasible" and not options.limits:  # `conflict` knows no limits on objectives
+    has_clash = result.robustness is not None and result.robustness.clash
+    if result.status == "infeasible" and not (has_clash or options.limits):  # `conflict` knows neither
         notes.append(_ADVICE)
     return replace(result, reason=joined(result.reason, *notes))

@@ -55,6 +55,20 @@ def start_by_name(start: Any, variables: Mapping[str, Variable]) -> dict[str, fl
     return values
 
 
+def design_by_name(design: Any, variables: Mapping[str, Variable]) -> tuple[Any, dict[str, float]]:
+    """It is given as a start is. Returns what a file holds, or else the design itself, and the values."""
+    try:
+        design = _read(design) if isinstance(design, str | PathLike) else design
+        if not isinstance(design, Result | Mapping):
+            raise ModelError(
+                f"it must be a result, a file, or a dict of values by variable, not {design!r:.60}"
+            )
+        return design, start_by_name(design, variables)
+    except ModelError as error:
+        cause = str(error).removeprefix("start: ").replace("the start of", "the value of")
+        raise ModelError(f"design: {cause}") from None
+
+
 def best_of(start: Mapping[str, float] | None, problem: Problem) -> list[list[float]]:
     """The best feasible point, if any, of a front that was given as the start."""
     names = [variable.name for variable in problem.variables]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from signofrac.methods.dispatch import METHODS
 from signofrac.modeling.errors import ModelError
@@ -15,23 +15,44 @@ from signofrac.modeling.preferences import fuzzy_keywords
 from signofrac.results.margins import ConstraintValues
 from signofrac.results.result import Result
 from signofrac.search.monitor import Monitor
-from signofrac.tradeoff.criteria import admissible, check_names, criteria_of, preferences_of
+from signofrac.tradeoff.criteria import Point, admissible, check_names, criteria_of, preferences_of
 from signofrac.tradeoff.fuzzy.compromise import Compromise
 from signofrac.tradeoff.priorities import in_order, weighted_objective, weighted_sum
+from signofrac.tradeoff.ranges import Ranges
 from signofrac.tradeoff.study import Study
+
+
+class Choice(NamedTuple):
+    """A result, with the solves that it rests on."""
+
+    result: Result
+    study: Study
+    ranges: Ranges | None
+    """Those of a fuzzy compromise."""
+
+    @property
+    def point(self) -> Point | None:
+        return self.study.point(list(self.result.x.values())) if self.result.x else None
 
 
 def choose(
     model: Model, monitor: Monitor, options: Options | None = None, known: Iterable[Mapping[str, float]] = ()
 ) -> Result:
     """By the preferences in `options`, by default the job's. The `known` points may be feasible."""
+    return made_choice(model, monitor, options, known).result
+
+
+def made_choice(
+    model: Model, monitor: Monitor, options: Options | None = None, known: Iterable[Mapping[str, float]] = ()
+) -> Choice:
     study = study_of(model, monitor, options, known)
-    result, soft = replace(_chosen(study), preferences=preferences_of(study.options)), study.options.soft
-    if not soft or not result.x:
-        return result
-    as_written = study.model.copy()  # the study's soft constraints are stretched by their tolerances
-    as_written.constraints |= {name: model.constraints[name] for name in soft}
-    return replace(result, constraints=ConstraintValues(as_written, result.x))
+    result, ranges = _chosen(study)
+    result, soft = replace(result, preferences=preferences_of(study.options)), study.options.soft
+    if soft and result.x:
+        as_written = study.model.copy()  # the study's soft constraints are stretched by their tolerances
+        as_written.constraints |= {name: model.constraints[name] for name in soft}
+        result = replace(result, constraints=ConstraintValues(as_written, result.x))
+    return Choice(result, study, ranges)
 
 
 def leading_objective(model: Model, options: Options) -> Objective | None:
@@ -68,11 +89,12 @@ def study_of(
     return study
 
 
-def _chosen(study: Study) -> Result:
+def _chosen(study: Study) -> tuple[Result, Ranges | None]:
     options = study.options
     if options.weights:
-        return weighted_sum(study, options.weights)
+        return weighted_sum(study, options.weights), None
     if order := order_of(study.model, options):
-        return in_order(study, order)
+        return in_order(study, order), None
     traded = [k for k, criterion in enumerate(study.criteria) if criterion.name not in (options.limits or ())]
-    return Compromise(study, traded).solve()
+    compromise = Compromise(study, traded)
+    return compromise.solve(), compromise.ranges

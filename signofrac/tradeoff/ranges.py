@@ -41,10 +41,10 @@ class Ranges:
         """The latest solve for each end."""
 
     def best(self, k: int) -> float:
-        return float(self._best_known(k).costs[k])
+        return float(self.best_known(k).costs[k])
 
     def worst(self, k: int) -> float:
-        return float(self._worst_known(k).costs[k])
+        return float(self.worst_known(k).costs[k])
 
     def spread(self, k: int) -> float:
         """The attained one, or zero if noise accounts for it. Only `is_flat` says that there is none."""
@@ -68,8 +68,8 @@ class Ranges:
 
     def noise(self, k: int) -> float:
         """The difference between the attained ends that means nothing."""
-        study, best = self.study, self._best_known(k)
-        noise = float(study.sizes.noise(best)[k] + study.sizes.noise(self._worst_known(k))[k])
+        study, best = self.study, self.best_known(k)
+        noise = float(study.sizes.noise(best)[k] + study.sizes.noise(self.worst_known(k))[k])
         if k in self.by_payoff:
             return max(noise, _TABLE_ERROR * study.resolution * float(study.sizes.scales(best)[k]))
         return noise
@@ -113,12 +113,12 @@ class Ranges:
 
     def _allowed(self, k: int, precision: float) -> float:
         if spread := self.spread(k):
-            return max(precision * spread, float(self.study.sizes.noise(self._best_known(k))[k]))
+            return max(precision * spread, float(self.study.sizes.noise(self.best_known(k))[k]))
         return self._flat_doubt(k)
 
     def _flat_doubt(self, k: int) -> float:
         """Proven ends this close leave no spread. Where all its terms are zero, a cost has only its scale."""
-        sizes, best = self.study.sizes, self._best_known(k)
+        sizes, best = self.study.sizes, self.best_known(k)
         tolerated = float(sizes.tolerated(best)[k] or FEASIBILITY * sizes.scales(best)[k])
         return max(self.noise(k), tolerated)
 
@@ -179,7 +179,7 @@ class Ranges:
         if k not in self.wanted:  # its range is given, but the others' depend on where it is best
             with suppress(NoAnswer):
                 self._solve(k, BEST, self.study.precision)
-        return self._best_known(k)
+        return self.best_known(k)
 
     def _least_stretched(self, soft: list[int]) -> Point:
         """A point that keeps the soft constraints as they are written, or comes nearest to that."""
@@ -195,12 +195,12 @@ class Ranges:
         self.last[_SOFT, BEST] = study.solve(problem, nearest().x, method="auto", **gaps)
         return nearest()
 
-    def _best_known(self, k: int) -> Point:
+    def best_known(self, k: int) -> Point:
         return min(self.study.points.values(), key=lambda point: point.costs[k])
 
-    def _worst_known(self, k: int) -> Point:
+    def worst_known(self, k: int) -> Point:
         if k not in self.by_payoff:
             points = list(self.study.points.values())
         else:
-            points = [point for point, _ in self.table.values()] or list(map(self._best_known, self.wanted))
+            points = [point for point, _ in self.table.values()] or list(map(self.best_known, self.wanted))
         return max(points, key=lambda point: point.costs[k])

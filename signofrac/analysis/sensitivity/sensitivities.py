@@ -129,6 +129,10 @@ def sensitivities(model: Model, monitor: Monitor, result: Result | None = None) 
     options = monitor.options
     if result is not None and not isinstance(result, Result):
         raise ModelError(f"sensitivities takes a result of solve, not {result!r:.60}")
+    if result is not None and result.robustness is not None:
+        raise ModelError(
+            "sensitivities are those of a nominal optimum: take result.robustness.nominal, or sweep"
+        )
     if result is not None and (result.preferences or len(result.objectives) > 1):
         result, options = _as_chosen(result, options)
     require_objective(model, options, "sensitivities")

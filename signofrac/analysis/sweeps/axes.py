@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from itertools import product
@@ -68,6 +68,10 @@ def axes_of(model: Model, grid: Any) -> Axes:
     return axes
 
 
+def are_parameters(model: Model, names: Iterable[str]) -> bool:
+    return {*model.parameters, *arrays_in(model.parameters)}.issuperset(names)
+
+
 def _cases(values: Any) -> list[Any]:
     """A DataFrame gives its rows."""
     if is_pandas(values) and values.ndim == 2:
@@ -83,7 +87,7 @@ def _array_axis(model: Model, name: str, entries: list[str], cases: list[Any]) -
     axis = []
     are_common = not any(isinstance(case, Mapping) or as_objects(case).ndim for case in cases)
     for count, case in enumerate(cases, 1):
-        given = _by_entry(name, entries, case)
+        given = by_entry(name, entries, case)
         parameters = ((entry, model.parameters[entry]) for entry in entries)
         values = {e: p.number(given.get(e, p.value), f"a value of {e}") for e, p in parameters}
         common = {name: values[entries[0]]}
@@ -93,7 +97,7 @@ def _array_axis(model: Model, name: str, entries: list[str], cases: list[Any]) -
     return axis
 
 
-def _by_entry(name: str, entries: list[str], case: Any) -> dict[str, Any]:
+def by_entry(name: str, entries: list[str], case: Any) -> dict[str, Any]:
     names = arranged(entries)
     if isinstance(case, Mapping) or (names is None and is_pandas(case)):
         known = {index_of(entry): entry for entry in entries}

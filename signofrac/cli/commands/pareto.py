@@ -12,7 +12,7 @@ from signofrac.cli import files, flags, output, running
 from signofrac.cli.progress import can_redraw
 from signofrac.modeling.options import Options
 from signofrac.results.progress import Progress
-from signofrac.solving.jobs import analysis
+from signofrac.solving.jobs import job
 from signofrac.tradeoff.pareto.front import Front
 from signofrac.tradeoff.pareto.search import DEFAULT_POINTS, Target, trace
 
@@ -38,7 +38,7 @@ def run(arguments: Namespace) -> int:
     watch = bar.advance if can_redraw() else None
 
     def work(**keywords: Any) -> Front:
-        return analysis(model, partial(trace, target=bar.target, watch=watch), Options(**keywords))
+        return job(model, partial(trace, target=bar.target, watch=watch), Options(**keywords))
 
     front, code = running.report(arguments, work, bar.render, **options)
     if arguments.plot is not None and front.points:

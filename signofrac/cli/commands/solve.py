@@ -8,7 +8,7 @@ from signofrac.cli import files, output, running
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    running.add_arguments(parser)
+    running.add_arguments(parser, uncertainty=True)
     running.add_save(parser)
     parser.add_argument("--history", action="store_true", help="list the best value and the bound over time")
     parser.add_argument("--plot", metavar="FILE", help="draw that history, as .png, .svg or .pdf")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from functools import partial
 from typing import Any
@@ -12,16 +12,13 @@ from typing import Any
 import numpy as np
 
 import signofrac
-from signofrac.analysis.rewriting import variant
-from signofrac.analysis.sweeps.axes import axes_of
+from signofrac.analysis.sweeps.axes import are_parameters
 from signofrac.analysis.sweeps.report import Sweep
-from signofrac.analysis.sweeps.sweep import MOST_POINTS, Build, sweep
+from signofrac.analysis.sweeps.sweep import MOST_POINTS, Build
 from signofrac.cli import files, flags, running
 from signofrac.modeling.errors import ModelError
 from signofrac.modeling.model import Model
-from signofrac.results.arrays import arrays_in
-from signofrac.solving.earlier_readings import as_checkpointed, read_as_earlier
-from signofrac.solving.jobs import job, solve_within
+from signofrac.solving.jobs import sweep
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -29,7 +26,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     text = "a list such as 1,2,5, or FIRST:LAST:COUNT, or FIRST:LAST:COUNT:log; repeat it for a grid"
     add("--vary", type=_axis, action="append", required=True, metavar="NAME=VALUES", help=text)
     add("--plot", metavar="FILE", help="draw the objective, as .png, .svg or .pdf")
-    running.add_arguments(parser)
+    running.add_arguments(parser, uncertainty=True)
 
 
 def run(arguments: Namespace) -> int:
@@ -42,12 +39,7 @@ def run(arguments: Namespace) -> int:
     model, options = running.model_and_options(arguments, lambda _: _first_model(reading, grid))
 
     def work(**keywords: Any) -> Sweep:
-        read = as_checkpointed(model, settings := model._options(keywords))
-        again = reading if read is model else partial(read_as_earlier, model)
-        build, axes = (
-            (partial(variant, read), axes_of(read, grid)) if _has_parameters(read, grid) else (again, grid)
-        )
-        return job(read, lambda monitor: sweep(build, axes, monitor, solve_within), settings)
+        return sweep(model, model._options(keywords), grid, reading)
 
     points, code = running.report(arguments, work, **options)
     if arguments.plot is not None:
@@ -61,13 +53,9 @@ def _first_model(reading: Build, grid: Mapping[str, list[float]]) -> Model:
         return reading({name: values[0] for name, values in grid.items()})
     except ModelError:
         with suppress(ModelError):
-            if _has_parameters(model := reading({}), grid):
+            if are_parameters(model := reading({}), grid):
                 return model
         raise
-
-
-def _has_parameters(model: Model, names: Iterable[str]) -> bool:
-    return {*model.parameters, *arrays_in(model.parameters)}.issuperset(names)
 
 
 def _read(file: str, data: list[str], fixed: dict[str, Any], parameters: Mapping[str, float]) -> Model:

@@ -11,7 +11,7 @@ from typing import Any
 from signofrac.modeling.errors import ModelError
 from signofrac.modeling.messages import suggestion
 from signofrac.modeling.model import Model
-from signofrac.modeling.options import Options
+from signofrac.modeling.options import UNCERTAINTY_OPTIONS, Options
 
 # The protocol's own keywords. The others are the fields of `Options`.
 PROTOCOL_KEYWORDS = {
@@ -19,7 +19,7 @@ PROTOCOL_KEYWORDS = {
     "outlev": "0 or 1: whether to print a log (default 1)",
     "wantsol": "has no effect: the .sol file is always written",
 }
-_KEYWORDS = [*(option.name for option in fields(Options)), *PROTOCOL_KEYWORDS]
+_KEYWORDS = [*(f.name for f in fields(Options) if f.name not in UNCERTAINTY_OPTIONS), *PROTOCOL_KEYWORDS]
 _SYNONYMS = {"timelim": "time_limit", "timelimit": "time_limit", "mipgap": "gap", "threads": "workers"}
 _BY_NAME = ("ranges", "membership", "importance", "soft", "weights", "limits", "start")
 _PLACES = ("checkpoint", "cluster")

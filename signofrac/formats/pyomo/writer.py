@@ -62,6 +62,7 @@ def to_pyomo(model: Model) -> Any:
     other conditions a `LogicalConstraint`.
     """
     Problem.of(model).require_own_variables()
+    model._warn_of_ranges("the Pyomo model")
     model, sets = without_sets(model)
     writer = _Writer(model.name)
     if any(variable.positive for variable in model.variables.values()):

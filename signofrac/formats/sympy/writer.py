@@ -43,6 +43,7 @@ def to_sympy(item: Model | Constraint | Operand) -> Any:
     Curves and `where` become `Piecewise`, and a choice of a row is the row's position.
     """
     if isinstance(item, Model):
+        item._warn_of_ranges("the SymPy model")
         return _model(item)
     if isinstance(item, Constraint):
         return _row(item)

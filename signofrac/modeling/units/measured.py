@@ -113,6 +113,17 @@ class Measured(HasUnits, Joinable):
             raise ModelError(f"only a parameter can be given a value, and {self.brief()} is none")
         self.magnitude.value = value
 
+    @property
+    def uncertain(self) -> Any:
+        """Of a parameter: its range in its own units, or a percentage. It may be set to quantities."""
+        return self.magnitude.uncertain
+
+    @uncertain.setter
+    def uncertain(self, given: Any) -> None:
+        if not isinstance(self.magnitude, Parameter):
+            raise ModelError(f"only a parameter can be given a range, and {self.brief()} is none")
+        self.magnitude.uncertain = given
+
     def plain(self, what: str) -> Any:
         """The pure number that this is, if it has no dimension."""
         if not self.units.dimensionless:
