@@ -16,6 +16,7 @@ nav:
       - guides/geometric.md
       - guides/objectives.md
       - guides/analysis.md
+      - guides/robust.md
       - guides/watching.md
       - guides/parallel.md
   - Other systems:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import replace
 
@@ -66,7 +66,10 @@ class Replacements(dict[int, Expression]):
             if id(node) not in self:
                 args = [self[id(arg)] for arg in node.args]
                 is_same = all(new is old for new, old in zip(args, node.args, strict=True))
-                self[id(node)] = node if is_same else node.with_args(args)
+                self[id(node)] = node if is_same else self.combined(node, args)
+
+    def combined(self, node: Expression, args: Sequence[Expression]) -> Expression:
+        return node.with_args(args)
 
     def of(self, operand: Operand) -> Operand:
         return self[id(operand)] if isinstance(operand, Expression) else operand

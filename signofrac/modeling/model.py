@@ -290,12 +290,13 @@ class Model:
     def explain(self, **options: Unpack[Keywords]) -> Explanation:
         """The steps of the method `sos2` on this model, and the method that `auto` takes.
 
-        The keywords are the limits of `solve`, and those that shape a fuzzy compromise.
+        The keywords are the limits of `solve`, those that shape a fuzzy compromise, and `breakpoints`.
+        With `method="partial"`, the transformations are that method's.
         """
         from signofrac.analysis.explain.steps import explain
         from signofrac.solving.jobs import job
 
-        return job(self, explain, self._options(options))
+        return job(self, explain, self._options({"method": "sos2", **options}))
 
     def __repr__(self) -> str:
         sizes = len(self.variables), len(self.constraints), len(self.objectives)
@@ -322,6 +323,10 @@ class Model:
             from signofrac.analysis.robust.given import tolerances_by_name
 
             keywords["tolerance"] = tolerances_by_name(self, keywords["tolerance"])
+        if keywords.get("breakpoints") is not None:
+            from signofrac.papers.shirin_nejad.sos2.given_breakpoints import checked_breakpoints
+
+            keywords["breakpoints"] = checked_breakpoints(keywords["breakpoints"], self.variables)
         return Options.from_keywords(keywords)
 
     def _declare(

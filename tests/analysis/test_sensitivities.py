@@ -76,8 +76,9 @@ def test_rates_agree_with_finite_differences_of_global_solves(name, models):
     assert report.result.status == "optimal" and report.constraints and len(report.parameters) >= 2
 
     for key, effect in report.parameters.items():
-        slopes = differences(lambda move, key=key: variant(model, values={key: 1 + move}), 1e-5, report)
-        assert_agrees(effect.range, slopes, size)
+        value = model.parameters[key].value
+        slopes = differences(lambda move, k=key, v=value: variant(model, {k: v + move}), 1e-5 * value, report)
+        assert_agrees(effect.range, slopes, size / value)
 
     def row_moved(key, move):
         other, row = model.copy(), model.constraints[key]

@@ -233,7 +233,7 @@ def test_a_bad_file_gets_a_clear_error(tmp_path):
     text, path = (FIXTURES / "front.json").read_text(), tmp_path / "bad.json"
     for content, message in (
         (text[:500], "cut short"),
-        (text.replace('"version": 1', '"version": 2'), "version 2 .* upgrade"),
+        (text.replace('"version": 1', '"version": 3'), "version 3 .* upgrade"),
         (text.replace('"nodes"', '"knots"'), r"front.points\[0\].nodes is missing"),
         ('{"status": "optimal", "seconds": 1}', "write it with --save"),
         ("[1]", "no result or front"),

@@ -16,7 +16,7 @@ from signofrac.methods import dispatch
 from signofrac.modeling.constraint import Constraint
 from signofrac.modeling.errors import Undefined
 from signofrac.modeling.evaluation.values import evaluate
-from signofrac.modeling.expression import Constant, Expression, Step, has_conditions, steps_of
+from signofrac.modeling.expression import Constant, Expression, Step, Sum, has_conditions, steps_of
 from signofrac.modeling.model import Objective
 from signofrac.modeling.problem import Problem
 from signofrac.modeling.variable import Variable
@@ -117,9 +117,7 @@ class Adversary:
             elif isinstance(node, Variable):
                 freed[key] = Constant(self.values[key])
         constraints = freed.constraints | {name: freed.row(row) for name, row in rows.items()}
-        problem = Problem(
-            tuple(variables), constraints, Objective(freed.rewritten(part.expression), "max"), stage
-        )
+        problem = Problem(tuple(variables), constraints, _objective(freed.rewritten(part.expression)), stage)
         nodes = math.inf if is_limited(monitor) else _NODES
         with on_its_own(monitor, **gaps), monitor.alone(), monitor.share(nodes=nodes):
             outcome = dispatch.solve(problem, monitor)
@@ -139,3 +137,9 @@ class Adversary:
     def peak(self, expression: Expression, stage: str, **gaps: float | None) -> Peak:
         part = self.narrowed(expression)
         return self.corner(part) or self.search(part, stage, None, **gaps)
+
+
+def _objective(expression: Expression) -> Objective:
+    """Reports of progress then have the sign that the user wrote."""
+    is_negated = isinstance(expression, Sum) and expression.coefficients == [-1.0] and not expression.constant
+    return Objective(expression.args[0], "min") if is_negated else Objective(expression, "max")

@@ -9,7 +9,7 @@ from signofrac.analysis.robust.adversary import Adversary, Narrowed, Peak
 from signofrac.analysis.robust.enclosure import Edge
 from signofrac.analysis.robust.freeing import whole_box
 from signofrac.analysis.robust.uncertainty import Scenario
-from signofrac.functions.logic import AND, NOT, OPPOSITE, OR, Comparison, Where
+from signofrac.functions.logic import AND, NOT, OPPOSITE, OR, WHERE, Comparison, Where
 from signofrac.modeling.constraint import Constraint
 from signofrac.modeling.expression import (
     Call,
@@ -71,7 +71,8 @@ def _guarded(adversary: Adversary, edge: Edge, guard: Expression | None, stage: 
     wanted = beyond if guard is None else Call(AND, guard, beyond)
     box = whole_box(adversary.uncertainty.within(wanted))
     part = Narrowed(Constant(1), box, {}, math.inf)
-    return adversary.search(part, stage, {"beyond the edge": Constraint(1.0, wanted, math.inf)})
+    exactly = Call(WHERE, wanted, Constant(1), Constant(0)) >= 1  # a condition that decides gets no tolerance
+    return adversary.search(part, stage, {"beyond the edge": exactly})
 
 
 def _guards(steps: list[Step]) -> dict[int, Expression | None]:

@@ -18,6 +18,7 @@ from signofrac.functions.exponential.log import LOG
 from signofrac.functions.logic import SIGNS, Comparison, Connective, Where
 from signofrac.functions.perspectives.log_mean import LogMean
 from signofrac.functions.piecewise.extremum import Extremum
+from signofrac.functions.trigonometric.tan import TAN
 from signofrac.functions.trigonometric.waves import COS
 from signofrac.functions.univariate import Pair, Univariate
 from signofrac.modeling.errors import ModelError
@@ -189,8 +190,8 @@ def _edges(node: Quotient | Power | Call, args: list[Pair]) -> Iterator[Edge]:
                     is_open = math.isinf(function.at(end))
                     if is_open or reached != end:
                         yield Edge(node, Sum([first], [sign], -sign * end), ">" if is_open else ">=")
-            if function.has_inner_poles and function.period and not function.is_continuous(low, high):
-                yield Edge(node, Call(COS, first), "!=")  # the tangent
+            if function == TAN and not function.is_continuous(low, high):
+                yield Edge(node, Call(COS, first), "!=")
 
 
 def _total(terms: list[Pair]) -> Pair:

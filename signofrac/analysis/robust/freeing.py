@@ -11,7 +11,9 @@ from signofrac.analysis.robust.uncertainty import Box, Quantity, Scenario, Uncer
 from signofrac.functions.exponential.exp import EXP
 from signofrac.functions.exponential.log import LOG
 from signofrac.functions.logic import Comparison
+from signofrac.modeling.conditions.building import where
 from signofrac.modeling.constraint import Constraint
+from signofrac.modeling.evaluation.positivity import is_always_positive
 from signofrac.modeling.expression import (
     Call,
     Constant,
@@ -125,7 +127,9 @@ class Freed(Replacements):
             if not args[0].varies and number(args[0]) == 0:
                 return Constant(0)
             if args[0].varies or number(args[0]) < 0:
-                return Call(EXP, args[1] * Call(LOG, args[0]))
+                power = Call(EXP, args[1] * Call(LOG, args[0]))
+                is_zero = (args[0] == 0) & ~(args[1] <= 0)
+                return power if is_always_positive(args[0]) else where(is_zero, 0, power)
         if isinstance(node, Call) and isinstance(node.function, Comparison) and args[1].varies:
             return node.with_args([Sum(list(args), [1.0, -1.0]), Constant(0)])
         return node.with_args(args)

@@ -13,6 +13,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from signofrac.analysis.jobs import ENDS, check_limits, portion
@@ -24,6 +25,7 @@ from signofrac.analysis.robust.uncertainty import Design, Uncertainty, named
 from signofrac.asymptotics.unboundedness import noting_limits
 from signofrac.methods import dispatch
 from signofrac.methods.rounded_equalities import forgiving_rounding
+from signofrac.modeling.errors import ModelError
 from signofrac.modeling.expression import Constant
 from signofrac.modeling.model import Model, Objective
 from signofrac.modeling.problem import Problem
@@ -235,9 +237,11 @@ class RobustSearch:
         """The next design is likely to miss by less than the last did."""
         margins = {d: max(excess, self._least_margin * size) for d, (excess, size) in self._misses.items()}
         is_least = all(excess <= self._least_margin * size for excess, size in self._misses.values())
-        with portion(self.monitor, _ROUND_PORTION):
-            trial = self._solve(self.scenarios.model(margins), is_relaxation=False)
-        has_news = self._examine(trial.designs)
+        designs: list[Design] = []
+        # A margin may put a formula out of its domain, or the model out of a named method's class.
+        with portion(self.monitor, _ROUND_PORTION), suppress(ModelError):
+            designs = self._solve(self.scenarios.model(margins), is_relaxation=False).designs
+        has_news = self._examine(designs)
         if is_least and not has_news:
             self._least_margin /= _MARGIN_CUT
         return has_news

@@ -31,7 +31,10 @@ def geometric_program(seed: int = 0, variables: int = 20, constraints: int = 9, 
 
     def posynomial(name: str, size: float) -> Any:
         coefficients = model.parameter(name, [size * draws.uniform(0.5, 1.5) for _ in range(terms)])
-        return sum(c * prod(v ** draws.choice([-2, -1, -0.5, 0.5, 1, 2]) for v in draws.sample(x, 3)) for c in coefficients)
+        return sum(
+            c * prod(v ** draws.choice([-2, -1, -0.5, 0.5, 1, 2]) for v in draws.sample(x, 3))
+            for c in coefficients
+        )
 
     model.minimize(posynomial("price", 1.0))
     for k in range(constraints):

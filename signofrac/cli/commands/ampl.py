@@ -25,7 +25,7 @@ OPTIONS_VARIABLE = "signofrac_options"
 def run(words: list[str]) -> int:
     """`words` are the stub, `-AMPL` and any keywords. An error goes into the `.sol` file too."""
     if words[0] == "-=":
-        output.show("\n".join(f"{name:<14}{summary}" for name, summary in sorted(_keywords().items())))
+        output.show("\n".join(f"{name:<16}{summary}" for name, summary in sorted(_keywords().items())))
         return 0
     words = [word for word in words if word not in ("-AMPL", "-s")]
     if not words:

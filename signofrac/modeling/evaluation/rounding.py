@@ -36,11 +36,16 @@ def variations(
 ) -> dict[int, float]:
     """By id, about how much each node changes if the variables make `moves` and no changes cancel.
 
-    Beside a pole, a node changes by only a share of its value.
+    Beside a pole, a node changes by only a share of its value. So does a product with it, whose other factor
+    may vanish there too: (1 - exp(-x)) / x hardly changes near zero, however much its parts do.
     """
+    beside_pole: set[int] = set()
     changes: dict[int, float] = {}
     for node, key, args in steps:
         shifts = {arg: changes[arg] for arg in args}
+        is_factor = not isinstance(node, ex.Call) and (not isinstance(node, ex.Sum) or len(args) == 1)
+        if is_factor and not beside_pole.isdisjoint(args):
+            beside_pole.add(key)
         if not any(shifts.values()):
             changes[key] = moves.get(key, 0.0)
         elif isinstance(node, ex.Sum):
@@ -50,10 +55,15 @@ def variations(
             changes[key] = node.function.variation(operands, [changes[arg] for arg in args], values[key])
         else:
             first, last = args[0], args[len(args) - 1]
-            if isinstance(node, ex.Quotient):
-                shifts[last] = min(shifts[last], SMALL * abs(values[last]))
+            if isinstance(node, ex.Quotient) and shifts[last] > SMALL * abs(values[last]):
+                beside_pole.add(key)
             elif isinstance(node, ex.Power) and values[last] <= 0:
-                shifts[first] = min(shifts[first], SMALL / 2 * abs(values[first]) / max(-values[last], 1.0))
+                most = SMALL / 2 * abs(values[first]) / max(-values[last], 1.0)
+                if shifts[first] > most:
+                    beside_pole.add(key)
+                    shifts[first] = most
+            if key in beside_pole and not isinstance(node, ex.Power):
+                shifts = {arg: min(shift, SMALL * abs(values[arg])) for arg, shift in shifts.items()}
             changes[key] = _carried(node, args, values, shifts, values[key])
     return changes
 
