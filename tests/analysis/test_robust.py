@@ -301,7 +301,7 @@ def test_a_range_on_a_parameter_is_never_passed_over(tmp_path):
     assert_proven(model.solve(uncertain={p: "20%"}), 1.2)
     assert model.solve(uncertain=False).robustness is None
     for job in (model.pareto, model.sensitivities, model.conflict, model.alternatives, model.explain):
-        with pytest.raises(sf.ModelError, match="uncertain=False|two"):
+        with pytest.raises(sf.ModelError, match=r"uncertain=False|two"):
             job()
     with pytest.raises(sf.ModelError, match="nominal optimum"):
         model.sensitivities(model.solve(), uncertain=False)

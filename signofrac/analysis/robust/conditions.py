@@ -16,7 +16,7 @@ from signofrac.functions.logic import OPPOSITE, WHERE, Comparison, Connective, W
 from signofrac.functions.piecewise.maximum import MAX
 from signofrac.functions.piecewise.minimum import MIN
 from signofrac.modeling.conditions.verdicts import Level, Verdicts
-from signofrac.modeling.expression import Call, Constant, Expression, Sum, has_conditions, steps_of
+from signofrac.modeling.expression import Call, Expression, Sum, has_conditions, steps_of
 
 
 class Decided(Replacements):
@@ -61,14 +61,16 @@ class Decided(Replacements):
         parts = list(map(self.excess, node.args, truths))
         if any(part is (not needs_all) for part in parts):
             return not needs_all
-        if not (open_parts := [part for part in parts if isinstance(part, Expression)]):
+        claims = zip(parts, node.args, truths, strict=True)
+        if not (open_ones := [(p, arg, wanted) for p, arg, wanted in claims if isinstance(p, Expression)]):
             return needs_all
-        joined = open_parts.pop()
-        for part in reversed(open_parts):
+        joined = open_ones.pop()[0]
+        for part, arg, wanted in reversed(open_ones):
             is_guarded = not needs_all and self._may_be_undefined(joined)
             joined = Call(MAX if needs_all else MIN, part, joined)
             if is_guarded:  # a later alternative need not be defined where an earlier one holds
-                joined = Call(WHERE, Call(Comparison("<"), part, Constant(0)), part, joined)
+                branches = (Constant(-1), joined) if wanted else (joined, Constant(-1))
+                joined = Call(WHERE, self.plain(arg), *branches)
         return joined
 
     def _may_be_undefined(self, expression: Expression) -> bool:

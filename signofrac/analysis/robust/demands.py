@@ -89,8 +89,8 @@ def _relation_of(node: Expression) -> str | None:
 def _equality(place: str, quantities: list[Quantity]) -> ModelError:
     names = [q.leaf.name if q.variable is None else f"the tolerance of {q.variable.name}" for q in quantities]
     return ModelError(
-        f"the equality {place} depends on {abridged(names)}, and no one design meets it for all values. If it "
-        "defines a variable, put the defining expression in that variable's place (in a .mod file, "
+        f"the equality {place} depends on {abridged(names)}, and no one design meets it for all values. If "
+        "it defines a variable, put the defining expression in that variable's place (in a .mod file, "
         "`var NAME = ...;`). Otherwise write it as <= or >=, whichever is on the safe side, or allow it a "
         "band with a lower and an upper limit"
     )

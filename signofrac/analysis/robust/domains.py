@@ -10,7 +10,6 @@ from signofrac.analysis.robust.enclosure import Edge
 from signofrac.analysis.robust.freeing import whole_box
 from signofrac.analysis.robust.uncertainty import Scenario
 from signofrac.functions.logic import AND, NOT, OPPOSITE, OR, WHERE, Comparison, Where
-from signofrac.modeling.constraint import Constraint
 from signofrac.modeling.expression import (
     Call,
     Constant,
