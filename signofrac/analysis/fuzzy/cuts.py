@@ -21,7 +21,7 @@ from signofrac.analysis.robust.enclosure import Enclosure
 from signofrac.analysis.robust.freeing import Freed, end_of, trends_for_all_designs, whole_box
 from signofrac.analysis.robust.given import entries_of
 from signofrac.analysis.robust.search import Solve
-from signofrac.analysis.robust.uncertainty import Box, Uncertainty, spans_of
+from signofrac.analysis.robust.uncertainty import Box, Uncertainty, around, spans_of, tidy
 from signofrac.modeling.errors import ModelError
 from signofrac.modeling.expression import Expression, Operand, steps_of
 from signofrac.modeling.model import Model
@@ -120,7 +120,8 @@ def _reach(bound: Operand, box: Box) -> tuple[float, float]:
 def _trapezoid(parameter: Parameter, given: Any) -> Trapezoid:
     what, value = f"the fuzzy number of {parameter.name}", parameter.value
     if (percent := percentage_in(given, what)) is not None:
-        return value - percent / 100 * abs(value), value, value, value + percent / 100 * abs(value)
+        low, high = around(value, percent / 100 * abs(value))
+        return low, value, value, high
     try:
         points = [parameter.number(point, f"each point of {what}") for point in given]
     except TypeError:
@@ -142,7 +143,7 @@ def _cut(number: Trapezoid, alpha: float) -> tuple[float, float]:
     low, first, last, high = number
     if alpha == 1:
         return first, last
-    return min(low + alpha * (first - low), first), max(high - alpha * (high - last), last)
+    return min(tidy(low + alpha * (first - low)), first), max(tidy(high - alpha * (high - last)), last)
 
 
 def _levels(levels: Any) -> list[float]:

@@ -16,7 +16,7 @@ from signofrac.functions.logic import OPPOSITE, WHERE, Comparison, Connective, W
 from signofrac.functions.piecewise.maximum import MAX
 from signofrac.functions.piecewise.minimum import MIN
 from signofrac.modeling.conditions.verdicts import Level, Verdicts
-from signofrac.modeling.expression import Call, Expression, Sum, has_conditions, steps_of
+from signofrac.modeling.expression import Call, Constant, Expression, Sum, has_conditions, steps_of
 
 
 class Decided(Replacements):

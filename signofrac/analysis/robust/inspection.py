@@ -22,6 +22,7 @@ from signofrac.modeling.evaluation.values import follow
 from signofrac.modeling.expression import Constant, Expression, has_conditions, postorder, steps_of
 from signofrac.modeling.model import Objective
 from signofrac.modeling.problem import Problem
+from signofrac.modeling.tolerances import BOUND_ROUNDING
 from signofrac.modeling.variable import Variable
 from signofrac.results.robustness import scenario_text
 
@@ -110,7 +111,10 @@ class Inspector(Adversary):
             check = Check(problem, [self.values[id(variable)] for variable in variables])
             if not check.is_feasible():
                 return None
-            return 0.0 if row.is_condition else check.margin(0).allowed
+            if row.is_condition:
+                return 0.0
+            margin = check.margin(0)  # even in discrete variables alone, a bound loses some rounding
+            return max(margin.allowed, BOUND_ROUNDING * abs(margin.side))
         except Undefined:
             return None
 

@@ -158,7 +158,7 @@ class RobustSearch:
         stage = f"{self.name} in round {self.rounds}" + ", with margins" * (not is_relaxation)
         problem, options = replace(Problem.of(model), name=stage), self.options
         known = [candidate.design for candidate in (self.best, *list(self._seen.values())[-1:]) if candidate]
-        starts = [[design[name] for name in model.variables] for design in known]
+        starts = [[float(design[name]) for name in model.variables] for design in known]
         gaps = {"gap": self.share * options.gap, "abs_gap": options.abs_gap and self.share * options.abs_gap}
         outcome = forgiving_rounding(
             problem, dispatch.solve(problem, self.monitor, starts, **gaps), self.monitor

@@ -5,6 +5,7 @@ A tolerance is one more uncertain number: the error that is added to its variabl
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import TypeAlias
@@ -114,10 +115,19 @@ def named(scenario: Scenario, design: Design | None = None) -> dict[str, float]:
     return values
 
 
+def around(value: float, distance: float) -> tuple[float, float]:
+    return min(tidy(value - distance), value), max(tidy(value + distance), value)
+
+
+def tidy(end: float) -> float:
+    """A computed end of a range, as the decimal that it stands for: 0.3, not 0.30000000000000004."""
+    return short if abs((short := float(f"{end:.12g}")) - end) <= 2 * math.ulp(end) else end
+
+
 def _ends(parameter: Parameter, span: Span) -> tuple[float, float]:
     value = parameter.value
     if isinstance(span, str):
-        return value - share_of(span) * abs(value), value + share_of(span) * abs(value)
+        return around(value, share_of(span) * abs(value))
     if not span[0] <= value <= span[1]:
         raise ModelError(
             f"the range of {parameter.name}, from {span[0]:.15g} to {span[1]:.15g}, must hold its nominal "
@@ -129,5 +139,5 @@ def _ends(parameter: Parameter, span: Span) -> tuple[float, float]:
 def _error_of(variable: Variable, amount: float | str) -> Quantity:
     if isinstance(amount, str):
         factor = Parameter(f"factor on {variable.name}", 1.0)
-        return Quantity(factor, 1 - share_of(amount), 1 + share_of(amount), variable, is_factor=True)
+        return Quantity(factor, *around(1.0, share_of(amount)), variable, is_factor=True)
     return Quantity(Parameter(f"error of {variable.name}", 0.0), -amount, amount, variable)
