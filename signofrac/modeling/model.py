@@ -145,10 +145,11 @@ class Model:
         if uncertain is not None:
             from signofrac.analysis.robust.given import ranges_by_name
 
-            draft = self.copy()  # a faulty range must not leave the name taken
+            draft = Model()  # a faulty range must not leave the name taken
             made = draft.parameter(name, value, shape=shape, units=units)
             for entry, span in ranges_by_name(draft, {name: uncertain}).items():
                 draft.parameters[entry].uncertain = span
+            self._check_names(draft.parameters, self.variables, self.parameters)
             self.parameters |= draft.parameters
             return made
         if units is not None or first_with_units(value) is not None:

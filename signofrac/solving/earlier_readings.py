@@ -1,5 +1,6 @@
-"""Checkpoints of `.mod` files from release 0.1, which read more of their parameters as plain numbers.
+"""Checkpoints from release 0.1, which read some files into other shapes.
 
+It read more of a `.mod` file's parameters as plain numbers, and an `.nl` file's curves as sums of kinks.
 A checkpoint knows a model by the shape of its expressions, so it resumes on the model as it was read then.
 """
 
@@ -20,16 +21,20 @@ def as_checkpointed(model: Model, options: Options) -> Model:
         return model
     from signofrac.formats.mod.parameters import Parameters
     from signofrac.formats.mod.reader import ReadModel
+    from signofrac.formats.nl.reader import NlModel
     from signofrac.parallel.checkpoints import file
     from signofrac.parallel.fingerprints import model_fingerprint
 
-    if not isinstance(model, ReadModel):
+    if not isinstance(model, ReadModel | NlModel):
         return model
     saved, present = file.read(Path(options.checkpoint).absolute()).model, model_fingerprint(model)
     if saved == present:
         return model
     try:
-        fresh, earlier = model._read_again(Parameters()), model._read_again(Parameters(as_release_0_1=True))
+        fresh, earlier = (
+            model._read_again(is_old) if isinstance(model, NlModel) else model._read_again(Parameters(is_old))
+            for is_old in (False, True)
+        )
     except ModelError:  # the files have gone or changed
         return model
     for name, parameter in model.parameters.items():

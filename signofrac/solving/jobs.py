@@ -89,7 +89,7 @@ def sweep(model: Model, options: Options, grid: Any, reading: Build | None = Non
 
 
 def worst_case(model: Model, options: Options, design: Any) -> WorstCase:
-    from signofrac.analysis.robust.answer import worst_case
+    from signofrac.analysis.robust.checking import worst_case
 
     design, values = design_by_name(design, model.variables)
     if not is_uncertain(model, options) and isinstance(design, Result) and (own := design.robustness):
@@ -126,13 +126,14 @@ def job(
 
     `work` is handed the model in the shape that its checkpoint knows.
     """
-    if not takes_uncertainty and is_uncertain(model, options):
+    if not is_uncertain(model, options):  # an earlier shape may lack the uncertain parameters
+        model = as_checkpointed(model, options)
+    elif not takes_uncertainty:
         raise ModelError(
             "only solve, sweep, worst_case and alpha_cuts take uncertain parameters, tolerances or a budget: "
             "to ask this of the nominal model, leave them out, or switch off the ranges that parameters "
             "carry with uncertain=False"
         )
-    model = as_checkpointed(model, options)
     with equipped(model, monitor := watch(options)):
         answer = work(model, monitor)
     if monitor.interrupted:

@@ -69,6 +69,26 @@ def test_the_best_line_through_a_curve():
     assert_proven(model.solve(), 0.125)
 
 
+def test_an_integer_may_meet_a_worst_case_inside_exactly():
+    model = sf.Model()
+    n, p = model.integer("n", 0, 9), model.parameter("p", 0.2, uncertain=(0, 1))
+    model.minimize(n)
+    model.subject_to(n >= 12 * p * (1 - p))
+    assert_proven(model.solve(), 3)
+
+
+def test_a_big_m_earns_no_tolerance():
+    model, x, p = small()
+    on = model.binary("on")
+    model.minimize(x + 100 * (1 - on))
+    big = model.parameter("big", 1e6)
+    model.subject_to(p * (3 - p) - x + big * on <= big)
+    assert_proven(model.solve(uncertain={p: (0, 2)}), 2.25)
+    big.value = 1e12
+    result = model.solve(uncertain={p: (0, 2)}, node_limit=300)
+    assert result.bound <= 2.25 and (result.objective is None or result.objective >= 2.25 - 1e-7)
+
+
 def test_an_optimum_of_zero():
     model, x, p = small(-3, 3)
     model.minimize((x - 1) ** 2 * (2 + sf.sin(3 * p)))
@@ -144,6 +164,7 @@ def test_a_derived_and_an_indexed_param(tmp_path):
         (lambda x, p: x >= sf.where(~(p <= 1), 3 + sf.log(p - 1), 1), 3),
         (lambda x, p: x >= sf.where(x >= 2, p, 9 / p), 2),
         (lambda x, p: x >= sf.floor(2.4 * p) - p / 2, 4 - 2 / 2.4),
+        (lambda x, p: x >= 3 + 1 / (sf.floor(p) - 0.5), 5),
         (lambda x, p: x >= sf.interp(p, [0, 1.3, 2], [0, 6, 1]), 6),
     ],
 )
@@ -212,6 +233,7 @@ def test_unbounded_is_established():
     assert_proven(model.solve(uncertain={p: (-1, 2)}), 1)
     model, x, p = small(0, None)
     model.maximize(p * x)
+    model.subject_to(p * x >= 1)
     assert model.solve(uncertain={p: (0.5, 2)}).status == "unbounded"
 
 
@@ -237,6 +259,13 @@ def test_the_compromise_is_over_the_worst_cases():
     assert_proven(model.solve(**data, order=["g", "f"]), 0.5)
     assert_proven(model.solve(**data, limits={"f": 3}), 0.375)
     assert_proven(model.solve(**data, limits={"f": 9}, soft={"c": 0.5}), 0.75)
+
+
+def test_a_soft_equality_may_be_uncertain():
+    model, x, p = small()
+    model.minimize(x, "f")
+    model.subject_to(x == p, name="aim")
+    assert_proven(model.solve(uncertain={p: "10%"}, soft={"aim": 1}, ranges={"f": (0, 2)}), 1.9 / 3)
 
 
 def test_the_worst_end_of_a_range_is_over_all_scenarios():

@@ -83,10 +83,9 @@ class Case:
         return np.max([self.worst(row, designs, count) - limit for row, limit in pairs], axis=0)
 
 
-def agrees_with_grids(seed):
+def agrees_with_grids(case, model):
     """Returns whether a worst case lay inside the ranges."""
-    case = Case(seed)
-    result = case.model().solve(tolerance={"x": case.tolerance}, budget=case.budget, time_limit=20)
+    result = model.solve(tolerance={"x": case.tolerance}, budget=case.budget, time_limit=20)
     costs = np.where(case.excess(case.designs, 13) < 0, case.worst(case.cost, case.designs, 13), np.inf)
     rivals = [case.designs[k] for k in np.argsort(costs)[:12] if costs[k] < np.inf]
     rivals = [design for design in rivals if case.excess([design], 41) < -1e-3]
@@ -106,7 +105,51 @@ def agrees_with_grids(seed):
 
 
 def test_the_optimum_agrees_with_nested_grids():
-    assert sum(map(agrees_with_grids, range(60))) >= 15
+    assert sum(agrees_with_grids(case, case.model()) for case in map(Case, range(60))) >= 15
+
+
+def either_or_agrees_with_grids(seed):
+    """Each scenario may meet another alternative."""
+    case, other = Case(seed), Case(seed + 1)
+    model, (first, *_), (second, *_) = case.model(), case.rows, other.rows
+    values = *model.variables.values(), *model.parameters.values()
+    a, b = case.limits[0] - 0.3, other.limits[0] - 0.3
+    model.constraints = {"either": (first(sf, *values) <= a) | (second(sf, *values) <= b)}
+    case.rows, case.limits = [lambda *values: np.minimum(first(*values) - a, second(*values) - b)], [0]
+    return agrees_with_grids(case, model)
+
+
+def test_conditions_agree_with_nested_grids():
+    assert sum(map(either_or_agrees_with_grids, range(12))) >= 3
+
+
+def compromise_agrees_with_grids(seed):
+    case, other = Case(seed), Case(seed + 1)
+    model = case.model()
+    model.minimize(other.cost(sf, *model.variables.values(), *model.parameters.values()), "g")
+    result = model.solve(tolerance={"x": case.tolerance}, budget=case.budget, time_limit=30)
+    inside = case.designs[case.excess(case.designs, 21) < -0.02]
+    assert result.status == "optimal" or (result.status == "infeasible" and not inside.size), result.reason
+    if not inside.size:
+        return
+    design, levels = [(result["x"], result["n"])], []
+    assert case.excess(design, 41) <= 1e-7
+    for name, sign, formula in (("f", case.sign, case.cost), ("g", 1, other.cost)):
+        (best, worst), costs = (sign * end for end in result.ranges[name]), case.worst(formula, inside, 21)
+        assert (
+            best <= case.worst(formula, [inside[costs.argmin()]], 41) + 1e-3 and costs.max() <= worst + 1e-3
+        )
+        assert case.worst(formula, design, 41)[0] == pytest.approx(sign * result.objectives[name], abs=1e-3)
+        levels.append((worst - costs, worst - best, formula, worst))
+    rival = inside[np.min([gain / (spread or 1) for gain, spread, _, _ in levels], axis=0).argmax()]
+    assert any(
+        worst - case.worst(f, [rival], 41) <= result.bound * spread + 1e-3 for _, spread, f, worst in levels
+    )
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_compromise_agrees_with_nested_grids(seed):
+    compromise_agrees_with_grids(seed)
 
 
 @pytest.mark.parametrize("seed", range(6))

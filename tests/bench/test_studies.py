@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import signofrac
-from signofrac.bench.studies import growth, parallel_speedup, pareto_vs_nsga2, techniques
+from signofrac.bench.studies import growth, parallel_speedup, pareto_vs_nsga2, robust, techniques
 
 
 def body(capsys):
@@ -33,6 +33,13 @@ def test_the_solver_works_without_each_technique(models, tmp_path, capsys):
 def test_growth(models, capsys):
     growth.main([str(models / "families.py"), "--sizes", "10"])
     assert [row[1:3] for row in body(capsys)] == [[size, "optimal"] for size in ("10", "10", "20", "20")]
+
+
+def test_robust(models, tmp_path, capsys):
+    shutil.copy(models / "design" / "solar_cell.mod", tmp_path)
+    robust.main([str(tmp_path), "--runs", "1"])
+    rows = [row[1:3] for row in body(capsys) if row[1]]
+    assert rows == [["7", "optimal"], ["50", "optimal"], ["50", "optimal"]]
 
 
 def test_parallel_speedup(models, capsys):

@@ -4,6 +4,9 @@ import pytest
 
 import signofrac
 from signofrac.modeling.evaluation.feasibility import margins
+from signofrac.modeling.evaluation.rounding import variations
+from signofrac.modeling.evaluation.values import follow
+from signofrac.modeling.expression import steps_of
 from signofrac.modeling.options import Options
 from signofrac.modeling.problem import Problem
 from signofrac.search.incumbent import Incumbent
@@ -66,3 +69,12 @@ def test_noise_around_a_root_at_zero_becomes_zero():
     incumbent = Incumbent(problem_of(lambda x, y, n, b: (4 * x + 0.5) / (3.5 * x - 1) == -0.5), Options())
     assert incumbent.offer([1e-14, 0, 0, 0])
     assert incumbent.point == (0, 0, 0, 0)
+
+
+@pytest.mark.parametrize("divide", [lambda a, b: a / b, lambda a, b: a * b**-1])
+def test_a_formula_beside_its_hole_varies_little(divide):
+    """Or else it would count as near zero, and get an absolute gap far larger than itself."""
+    x = signofrac.Model().continuous("x")
+    steps, values = steps_of([divide(1 - signofrac.exp(1 - x), x - 1)]), {id(x): 1 + 1e-9}
+    follow(steps, values)
+    assert 0 < variations(steps, values, {id(x): 1e-3})[steps[-1][1]] < 0.5

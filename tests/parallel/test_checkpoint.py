@@ -361,3 +361,11 @@ def test_a_save_that_fails_does_not_end_the_solve(tmp_path):
             checkpoint=folder / "saved", node_limit=3, progress=lambda _: shutil.rmtree(folder, True)
         )
     assert result.nodes == 3
+
+
+def test_an_earlier_checkpoint_of_an_nl_file_with_a_curve_resumes(tmp_path):
+    path = shutil.copy(FIXTURES / "version_2_curve.checkpoint", tmp_path)
+    model = signofrac.read(FIXTURES / "curve.nl")
+    assert model.solve(checkpoint=path, node_limit=0).objective == approx(-9.142716)
+    result = model.solve(checkpoint=path)
+    assert (result.status, result.objective) == ("optimal", approx(-13.41667, rel=1e-4))

@@ -6,7 +6,7 @@ chooses the coefficients along with the design, and the robust optimum holds for
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cache
 from numbers import Real
@@ -21,7 +21,7 @@ from signofrac.analysis.robust.enclosure import Enclosure
 from signofrac.analysis.robust.freeing import Freed, end_of, trends_for_all_designs, whole_box
 from signofrac.analysis.robust.given import entries_of
 from signofrac.analysis.robust.search import Solve
-from signofrac.analysis.robust.uncertainty import Box, Uncertainty, around, spans_of, tidy
+from signofrac.analysis.robust.uncertainty import Box, Quantity, Uncertainty, around, spans_of, tidy
 from signofrac.modeling.errors import ModelError
 from signofrac.modeling.expression import Expression, Operand, steps_of
 from signofrac.modeling.model import Model
@@ -29,7 +29,7 @@ from signofrac.modeling.variable import Parameter, percentage_in
 from signofrac.results.margins import ConstraintValues
 from signofrac.results.result import Result
 from signofrac.search.monitor import Monitor
-from signofrac.tradeoff.criteria import with_constraints
+from signofrac.tradeoff.criteria import unused
 
 LEVELS = (0.0, 0.25, 0.5, 0.75, 1.0)
 Trapezoid = tuple[float, float, float, float]
@@ -43,9 +43,11 @@ def alpha_cuts(model: Model, monitor: Monitor, solve: Solve, fuzzy: Any, levels:
     for name in numbers.keys() & (monitor.options.uncertain or {}).keys():
         raise ModelError(f"{name} is given both a fuzzy number and a range")
     alphas, crisp = _levels(LEVELS if levels is None else levels), spans_of(model, monitor.options)
-    model = variant(model, {name: _nominal(model.parameters[name], own) for name, own in numbers.items()})
-    for name in [name for name, p in model.parameters.items() if p.uncertain and name not in crisp]:
-        crisp[name] = "0%"  # the keyword has switched that range off
+    values = {name: parameter.value for name, parameter in model.parameters.items() if parameter.uncertain}
+    values |= {name: _nominal(model.parameters[name], number) for name, number in numbers.items()}
+    model = variant(model, values)
+    for name in values:  # these are copies, and the options have all ranges that count
+        model.parameters[name].uncertain = None
     nominal, cuts = cache(solve), []
     for done, alpha in enumerate(alphas):
         ranges = {name: _cut(number, alpha) for name, number in numbers.items()}
@@ -57,13 +59,13 @@ def alpha_cuts(model: Model, monitor: Monitor, solve: Solve, fuzzy: Any, levels:
     return AlphaCuts(cuts=cuts, nodes=monitor.nodes, seconds=monitor.seconds)
 
 
-def _timed(monitor: Monitor, part: float, work: Any) -> Result:
+def _timed(monitor: Monitor, part: float, work: Callable[[], Result]) -> Result:
     """With a part of what is left of the limits, and with its own effort."""
     nodes, seconds = monitor.nodes, monitor.seconds
     try:
         check_limits(monitor)
         with portion(monitor, part):
-            result: Result = work()
+            result = work()
     except ENDS as cause:
         reason = monitor.reason_for(cause)
         result = Result(status="limit", reason=reason, method=monitor.options.method, nodes=0, seconds=0)
@@ -82,7 +84,7 @@ def _best_case(model: Model, monitor: Monitor, solve: Solve) -> Result:
         if uncertainty.within(variable.lower, variable.upper)
     }
     if not bounds and uncertainty.may_all_deviate(box) and not is_traded(model, monitor.options):
-        wishes: dict[Any, set[int | None]] = {quantity: set() for quantity in box}
+        wishes: dict[Quantity, set[int | None]] = {quantity: set() for quantity in box}
         for demand in demands:
             found = trends_for_all_designs(model, demand.expression, whole_box(demand.quantities))
             sign = 1 if demand.row is not None and demand.row.is_condition else -1
@@ -95,11 +97,12 @@ def _best_case(model: Model, monitor: Monitor, solve: Solve) -> Result:
     for name, objective in model.objectives.items():
         joint.objectives[name] = replace(objective, expression=freed.rewritten(objective.expression))
     rows = [(demand.name, freed.row(demand.row)) for demand in demands if demand.row is not None]
-    joint.constraints = {name: row for name, row in model.constraints.items() if name not in dict(rows)}
+    for name, _ in rows:
+        joint.constraints.pop(name, None)
     for name, row in [*rows, *freed.constraints.items()]:
         if name in joint.constraints and name in (monitor.options.soft or ()):
             raise ModelError(f"soft: {name} has two sides and fuzzy data; write it as two constraints")
-        joint = with_constraints(joint, {name: row})
+        joint.constraints[unused(name, joint.constraints)] = row
     joint.variables |= freed.variables
     result = solve(variant(joint, bounds=bounds), monitor)
     if not result.x:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from itertools import combinations
 
 from signofrac.analysis.jobs import is_limited, on_its_own
-from signofrac.analysis.robust.enclosure import Enclosure
+from signofrac.analysis.robust.enclosure import Enclosure, has_jumps
 from signofrac.analysis.robust.freeing import Freed, end_of, trends, whole_box
 from signofrac.analysis.robust.uncertainty import Box, Design, Quantity, Scenario, Uncertainty
 from signofrac.methods import dispatch
@@ -77,8 +77,8 @@ class Adversary:
         steps, box = steps_of([expression]), whole_box(self.uncertainty.within(expression))
         ends: dict[Quantity, float] = {}
         enclosure = self.enclosure(steps, box)
-        # A branch that is not taken may be undefined, and its slopes then mean nothing.
-        has_slopes = not (has_conditions(steps) and any(enclosure.edges()))
+        # A jump may pass over a pole, and a branch that is not taken be undefined. Slopes then mean nothing.
+        has_slopes = not (has_jumps(steps) and any(enclosure.edges()))
         while has_slopes and (found := trends(enclosure, (q for q in box if q not in ends))):
             ends |= {quantity: end_of(quantity, trend) for quantity, trend in found.items()}
             is_free = self.uncertainty.may_all_deviate(q for q in box if ends.get(q) != q.nominal)

@@ -1,4 +1,4 @@
-"""The result of a robust solve, and the check of a given design."""
+"""The result of a robust solve."""
 
 from __future__ import annotations
 
@@ -8,27 +8,24 @@ from dataclasses import replace
 
 from signofrac.analysis.conflicts.irreducible import Formula, Reduction
 from signofrac.analysis.jobs import ENDS, is_traded, on_its_own
-from signofrac.analysis.robust.demands import Demand, cost_of, demands_of
+from signofrac.analysis.robust.demands import Demand
 from signofrac.analysis.robust.inspection import Finding, Inspector
 from signofrac.analysis.robust.search import Candidate, RobustSearch, Solve
 from signofrac.analysis.robust.traded import TradedSearch
-from signofrac.analysis.robust.uncertainty import Design, Uncertainty, named
+from signofrac.analysis.robust.uncertainty import Uncertainty, named
 from signofrac.methods.outcome_to_result import result_of
-from signofrac.modeling.errors import ModelError
 from signofrac.modeling.messages import abridged
 from signofrac.modeling.model import Model
 from signofrac.modeling.problem import Problem
-from signofrac.modeling.units import UnitsOfResult
 from signofrac.results.margins import ConstraintValue, ConstraintValues
 from signofrac.results.report import joined
-from signofrac.results.result import Result, Status
-from signofrac.results.robustness import Robustness, Values, scenario_text
-from signofrac.results.worst_case import WorstCase
+from signofrac.results.result import Result
+from signofrac.results.robustness import Robustness, Values
 from signofrac.search.monitor import Monitor, finite_or_none
 from signofrac.search.outcome import Outcome
 from signofrac.tradeoff.criteria import admissible
 
-_OF_GAP = 0.01  # for the ends of an objective's range at a given design
+_MOST_NODES = 500  # for the exact margin of a constraint that is known to hold
 
 
 def solve_robustly(model: Model, monitor: Monitor, solve: Solve) -> Result:
@@ -44,7 +41,7 @@ def solve_robustly(model: Model, monitor: Monitor, solve: Solve) -> Result:
     best = search.best and _thorough(search, search.best)
     point = tuple(best.design.values()) if best else None
     bound = math.inf if status == "infeasible" else min(search.bound, search.cost)
-    reason = joined(reason, *list(search.notes.values())[:1], _idle(uncertainty, search.demands))
+    reason = joined(reason, search.note, note_on_idle(uncertainty, search.demands))
     outcome = Outcome(status, reason, point, math.inf, -math.inf, search.method)
     result = result_of(model, Problem.of(model), outcome, monitor)
     result = replace(
@@ -53,8 +50,8 @@ def solve_robustly(model: Model, monitor: Monitor, solve: Solve) -> Result:
     scenarios: dict[str, Values] = {}
     at_nominal = result.objectives
     if best is not None:
-        scenarios, constraints = _standing(uncertainty, best)
-        worst = {name: _sign(model, name) * best.worst(name) + 0.0 for name in model.objectives}
+        scenarios, constraints = standing(uncertainty, best)
+        worst = {name: sign_of(model, name) * best.worst(name) + 0.0 for name in model.objectives}
         result = replace(result, objectives=worst, constraints=constraints)
     result = search.final(result) if isinstance(search, TradedSearch) else result
     nominal, price = search.nominal, None
@@ -74,90 +71,21 @@ def solve_robustly(model: Model, monitor: Monitor, solve: Solve) -> Result:
     return replace(result, robustness=robustness)
 
 
-def worst_case(model: Model, monitor: Monitor, design: Design) -> WorstCase:
-    design, options = _whole(model, design), monitor.options
-    uncertainty = Uncertainty(model, options)
-    costs = [cost_of(uncertainty, name, objective) for name, objective in model.objectives.items()]
-    gains = [replace(cost, expression=-cost.expression) for cost in costs]
-    demands = [*costs, *demands_of(uncertainty, model)]
-    for name in [name for name in model.constraints if all(name != demand.name for demand in demands)]:
-        demands.append(Demand(name, (row := model.constraints[name]).body, row, []))
-    inspector, findings = Inspector(uncertainty, design, monitor), dict[Demand, Finding]()
-    gaps = _OF_GAP * options.gap, options.abs_gap
-    try:
-        for demand in [*demands, *gains]:
-            findings[demand] = inspector.finding(demand, *gaps, thorough=True)
-    except ENDS as cause:
-        monitor.reason_for(cause)
-    scenarios, constraints = _standing(
-        uncertainty, Candidate(design, {d: findings[d] for d in demands if d in findings})
-    )
-    objectives, best_scenarios = {}, {}
-    for cost, gain in zip(costs, gains, strict=True):
-        worst, best = (findings[d].peak.bound if d in findings else math.inf for d in (cost, gain))
-        sign = _sign(model, cost.name)
-        objectives[cost.name] = finite_or_none(-sign * best), finite_or_none(sign * worst)
-        best_scenarios[cost.name] = named(findings[gain].peak.scenario, design) if gain in findings else {}
-    verdicts = [findings[demand].holds if demand in findings else None for demand in demands]
-    status, reason = _ending(findings, len(findings) == len(demands) + len(gains), design, monitor)
-    tables = (model.variables, model.objectives, model.parameters)
-    return WorstCase(
-        status=status,
-        reason=joined(reason, _idle(uncertainty, demands)),
-        holds=False if False in verdicts else None if None in verdicts else True,
-        constraints=dict(constraints),
-        objectives=objectives,
-        scenarios=scenarios,
-        best_scenarios=best_scenarios,
-        units=UnitsOfResult(*({name: e.units for name, e in t.items() if e.units} for t in tables)),
-        nodes=monitor.nodes,
-        seconds=monitor.seconds,
-    )
-
-
-def _ending(
-    findings: Mapping[Demand, Finding], is_whole: bool, design: Design, monitor: Monitor
-) -> tuple[Status, str | None]:
-    notes, doubts = {}, {}
-    for demand, finding in findings.items():
-        peak, fault = finding.peak, finding.fault
-        if finding.holds is None or peak.reason:
-            cause = peak.reason or "it lies too near to its limit"
-            doubts[demand.name] = f"the worst case of {demand.name} is not proven: {cause}"
-        elif peak.value == math.inf:
-            place = f"{fault.edge.node.brief()} in {demand.name}" if fault else demand.name
-            notes[demand.name] = f"{place} is undefined at {scenario_text(named(peak.scenario, design))}"
-    if is_whole and not doubts:
-        return "optimal", joined(*notes.values())
-    reason = joined(next(iter(doubts.values()), monitor.stopped), *notes.values())
-    return "limit" if monitor.is_spent else "unproven", reason
-
-
-def _whole(model: Model, design: Design) -> Design:
-    if missing := [name for name in model.variables if name not in design]:
-        names = abridged(missing)
-        raise ModelError(f"a design needs a value for every variable, and has none for {names}")
-    for name, variable in model.variables.items():
-        if not Problem((variable,), {}, Problem.of(model).objective).admits([design[name]]):
-            raise ModelError(
-                f"the design has {name} = {design[name]:.15g}, which is no value that {name} may take"
-            )
-    return {name: design[name] for name in model.variables}
-
-
 def _thorough(search: RobustSearch, best: Candidate) -> Candidate:
     """With the worst scenarios of the constraints that have room, too."""
     inspector, findings = Inspector(search.uncertainty, best.design, search.monitor), dict(best.findings)
     try:
         for demand in [demand for demand, finding in findings.items() if finding.is_rough]:
-            if (finding := search.finding(inspector, demand, thorough=True)).holds is not False:
+            with search.monitor.share(nodes=_MOST_NODES):
+                finding = search.finding(inspector, demand, thorough=True)
+            if finding.holds is not False:
                 findings[demand] = finding
     except ENDS as cause:
         search.monitor.reason_for(cause)
     return Candidate(best.design, findings)
 
 
-def _standing(
+def standing(
     uncertainty: Uncertainty, candidate: Candidate
 ) -> tuple[dict[str, Values], Mapping[str, ConstraintValue]]:
     """The worst scenario of each objective and constraint, and how each constraint stands in its own."""
@@ -202,7 +130,7 @@ def _clash(search: RobustSearch) -> list[tuple[str, Values]]:
     return [entry for k, entry in enumerate(clash) if entry not in clash[:k]]
 
 
-def _idle(uncertainty: Uncertainty, demands: list[Demand]) -> str | None:
+def note_on_idle(uncertainty: Uncertainty, demands: list[Demand]) -> str | None:
     """A note on the parameters whose ranges cannot matter."""
     used = {quantity.leaf.name for demand in demands for quantity in demand.quantities}
     idle = [name for name, (low, high) in uncertainty.ranges.items() if low < high and name not in used]
@@ -211,5 +139,5 @@ def _idle(uncertainty: Uncertainty, demands: list[Demand]) -> str | None:
     return f"nothing in the model depends on {abridged(idle)}"
 
 
-def _sign(model: Model, name: str) -> float:
+def sign_of(model: Model, name: str) -> float:
     return 1.0 if model.objectives[name].sense == "min" else -1.0

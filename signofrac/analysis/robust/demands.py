@@ -54,10 +54,12 @@ def demands_of(uncertainty: Uncertainty, model: Model) -> list[Demand]:
     return demands
 
 
-def sides_of(uncertainty: Uncertainty, name: str, row: Constraint) -> Iterator[Demand]:
+def sides_of(
+    uncertainty: Uncertainty, name: str, row: Constraint, *, is_soft: bool = False
+) -> Iterator[Demand]:
     if not (quantities := uncertainty.within(row.lower, row.body, row.upper)):
         return
-    if row.is_equality:
+    if row.is_equality and not is_soft:
         raise _equality(name, quantities)
     _refuse_equalities(uncertainty, name, row.body)
     if row.is_condition:

@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass
 
 from signofrac.analysis.robust.adversary import Adversary, Narrowed, Peak
-from signofrac.analysis.robust.enclosure import Edge
+from signofrac.analysis.robust.enclosure import Edge, has_jumps
 from signofrac.analysis.robust.freeing import whole_box
 from signofrac.analysis.robust.uncertainty import Scenario
 from signofrac.functions.logic import AND, NOT, OPPOSITE, OR, WHERE, Comparison, Where
@@ -45,7 +45,7 @@ def fault_of(adversary: Adversary, expression: Expression, name: str) -> Fault |
     guards = _guards(steps) if edges and has_conditions(steps) else {}
     for edge in edges:
         guard = guards.get(id(edge.node))
-        if guard is not None or (edge.relation == "!=" and _has_jumps(edge.expression)):
+        if guard is not None or (edge.relation == "!=" and has_jumps(steps_of([edge.expression]))):
             peak = _guarded(adversary, edge, guard, stage)
         else:
             peak = adversary.peak(Sum([edge.expression], [-1.0]), stage, gap=1e-4, abs_gap=None)
@@ -87,11 +87,6 @@ def _guards(steps: list[Step]) -> dict[int, Expression | None]:
             if known is not guard:
                 guards[arg] = None if known is None or guard is None else Call(OR, known, guard)
     return guards
-
-
-def _has_jumps(expression: Expression) -> bool:
-    steps = steps_of([expression])
-    return has_conditions(steps) or any(isinstance(s[0], Call) and s[0].function.has_jumps for s in steps)
 
 
 def _pole_between(adversary: Adversary, denominator: Expression, under: Scenario, over: Scenario) -> Scenario:

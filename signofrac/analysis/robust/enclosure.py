@@ -22,7 +22,17 @@ from signofrac.functions.trigonometric.tan import TAN
 from signofrac.functions.trigonometric.waves import COS
 from signofrac.functions.univariate import Pair, Univariate
 from signofrac.modeling.errors import ModelError
-from signofrac.modeling.expression import Call, Expression, Power, Product, Quotient, Step, Sum, number
+from signofrac.modeling.expression import (
+    Call,
+    Expression,
+    Power,
+    Product,
+    Quotient,
+    Step,
+    Sum,
+    has_conditions,
+    number,
+)
 from signofrac.native.floats import INF, above, below
 from signofrac.tighten import intervals
 
@@ -79,6 +89,10 @@ class Enclosure:
                             part = _times(slopes[key], partial if partial[0] <= partial[1] else _ANY)
                             slopes[arg] = _total([slopes[arg], part]) if arg in slopes else part
         return {key: slopes.get(key, _ZERO) for key in leaves}
+
+
+def has_jumps(steps: Sequence[Step]) -> bool:
+    return has_conditions(steps) or any(isinstance(s[0], Call) and s[0].function.has_jumps for s in steps)
 
 
 def _image(node: Expression, args: list[Pair]) -> Pair:

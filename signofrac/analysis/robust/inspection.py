@@ -28,6 +28,7 @@ from signofrac.results.robustness import scenario_text
 
 _FIRST_GAP = 1e-6  # of an excess's size, which tells most constraints that hold from those that do not
 _LAST_NODES = 500  # for a proof to the last digits, which a design that keeps off the limit does not need
+_OF_ROUNDING = 10 * BOUND_ROUNDING  # of that size: what a proof may lose, even in discrete variables alone
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,13 @@ class Finding:
     fault: Fault | None = None
     sizes: dict[int, float] = field(default_factory=dict)
     """Of a condition's comparisons, by id."""
+
+    def doubt(self, demand: Demand) -> str:
+        """Why nothing is proven."""
+        if self.fault is not None:
+            return f"{self.fault.edge.node.brief(40)} in {demand.name} may be undefined in some scenario"
+        cause = self.peak.reason or "it lies too near to the limit"
+        return f"the worst case of {demand.name} is not proven: {cause}"
 
 
 class Inspector(Adversary):
@@ -69,7 +77,7 @@ class Inspector(Adversary):
             return Finding(Peak(part.corner, -math.inf, part.bound), True, is_rough=True)
         size = self.size(expression, part.corner)
         peak = peak or self.search(part, stage, gap=_FIRST_GAP, abs_gap=_FIRST_GAP * size)
-        return replace(self._judged(row, part, peak, stage), size=size, sizes=decided.sizes)
+        return replace(self._judged(row, part, peak, size, stage), size=size, sizes=decided.sizes)
 
     def size(self, expression: Expression, scenario: Scenario) -> float:
         """The width of its intervals, or the sum of its terms if that is less."""
@@ -85,8 +93,8 @@ class Inspector(Adversary):
                 pass
         return min((size for size in sizes if 0 < size < math.inf), default=1.0)
 
-    def _judged(self, row: Constraint, part: Narrowed, peak: Peak, stage: str) -> Finding:
-        allowed = self._allowed(row, peak.scenario)
+    def _judged(self, row: Constraint, part: Narrowed, peak: Peak, size: float, stage: str) -> Finding:
+        allowed = self._allowed(row, peak.scenario, size)
         if (
             allowed is not None
             and not peak.is_corner
@@ -96,13 +104,13 @@ class Inspector(Adversary):
             with self.monitor.share(nodes=_LAST_NODES):
                 finer = self.search(part, stage, gap=0.0, abs_gap=allowed - peak.value)
             peak = replace(max(peak, finer, key=lambda own: own.value), bound=min(peak.bound, finer.bound))
-            allowed = self._allowed(row, peak.scenario)
+            allowed = self._allowed(row, peak.scenario, size)
         if allowed is None:
             return Finding(peak, False)
         is_within = peak.bound < 0 if row.is_condition else peak.bound <= allowed
         return Finding(peak, peak.is_corner or is_within or None)
 
-    def _allowed(self, row: Constraint, scenario: Scenario) -> float | None:
+    def _allowed(self, row: Constraint, scenario: Scenario, size: float = 0.0) -> float | None:
         """The excess that the check of any point allows there, or `None` if the design fails that check."""
         row = self.uncertainty.row_at(scenario, row)
         variables = tuple(node for node in postorder([row.body]) if isinstance(node, Variable))
@@ -111,10 +119,7 @@ class Inspector(Adversary):
             check = Check(problem, [self.values[id(variable)] for variable in variables])
             if not check.is_feasible():
                 return None
-            if row.is_condition:
-                return 0.0
-            margin = check.margin(0)  # even in discrete variables alone, a bound loses some rounding
-            return max(margin.allowed, BOUND_ROUNDING * abs(margin.side))
+            return 0.0 if row.is_condition else max(check.margin(0).allowed, _OF_ROUNDING * size)
         except Undefined:
             return None
 
@@ -123,7 +128,7 @@ class Inspector(Adversary):
         if fault.is_certain and is_plain and not fault.edge.expression.varies:
             values = scenario_text(named(fault.peak.scenario))
             raise ModelError(
-                f"{node.brief()} in {demand.name} is undefined at {values}, "
+                f"{node.brief(40)} in {demand.name} is undefined at {values}, "
                 "whatever the design: narrow the range, or restate the expression so that it has a value "
                 "there, for example with maximum or where"
             )

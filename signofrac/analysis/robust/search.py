@@ -29,7 +29,7 @@ from signofrac.modeling.errors import ModelError
 from signofrac.modeling.expression import Constant
 from signofrac.modeling.model import Model, Objective
 from signofrac.modeling.problem import Problem
-from signofrac.modeling.tolerances import allowed_gap
+from signofrac.modeling.tolerances import BOUND_ROUNDING, allowed_gap
 from signofrac.results.result import Result, Status
 from signofrac.results.robustness import scenario_text
 from signofrac.search import near_zero
@@ -88,7 +88,7 @@ class RobustSearch:
         self.best: Candidate | None = None
         self.cost, self.bound, self.allowance = math.inf, -math.inf, 0.0
         self.method, self.rounds, self.share = self.options.method, 0, _OF_GAP
-        self.notes: dict[str, str] = {}
+        self.note: str | None = None
         self._seen: dict[tuple[float, ...], Candidate] = {}
         self._misses: dict[Demand, tuple[float, float]] = {}  # the latest excess and the size, for margins
         self._least_margin = _LEAST_MARGIN * max(self.options.gap, 1e-6)
@@ -123,9 +123,10 @@ class RobustSearch:
                 return self._without_design(trial)
             has_news = self._examine(trial.designs)
             if trial.status == "unbounded" and not has_news:
-                if self.best is not None and self._is_exact():
+                has_news, is_exact = self._take_sure_corners()
+                if is_exact and not has_news and self.best is not None:
                     return "unbounded", trial.reason
-                has_news = self._look_far()
+                has_news = has_news or self._look_far()
             elif not self._is_closed() and self._needs_margins():
                 has_news |= self._solve_with_margins()
             self._report()
@@ -186,24 +187,23 @@ class RobustSearch:
     def _learn(self, inspector: Inspector, demand: Demand, finding: Finding, takes_all: bool) -> bool:
         peak, scenarios = finding.peak, self.scenarios
         if finding.holds is None:
-            cause = peak.reason or "it lies too near to its limit"
-            self._doubt = f"the worst case of {demand.name} is not proven: {cause}"
+            self._doubt = finding.doubt(demand)
         if (fault := finding.fault) is not None:
             has_news, inside = scenarios.add_fault(demand, fault)
             if inside is not None and not fault.peak.is_corner:
                 self._misses[inside] = max(fault.peak.bound, 0.0), finding.size
             if fault.is_certain:
                 text = scenario_text(named(peak.scenario, inspector.design))
-                note = (
-                    f"designs were left out for which {fault.edge.node.brief()} in {demand.name} is undefined"
-                )
-                self.notes.setdefault(demand.name, f"{note} in some scenario, such as {text}")
+                place = f"{fault.edge.node.brief(40)} in {demand.name}"
+                self.note = self.note or f"designs were left out that make {place} undefined, as at {text}"
             return has_news
         if demand.row is None:
             known = max(
                 (inspector.value(demand.expression, s) for s in scenarios.of[demand]), default=-math.inf
             )
-            return peak.value - known > 1e-12 * abs(peak.value) / 2 and scenarios.add(demand, peak.scenario)
+            return peak.value - known > BOUND_ROUNDING * abs(peak.value) and scenarios.add(
+                demand, peak.scenario
+            )
         is_inside = any(q.low < value < q.high for q, value in peak.scenario.items())
         if not finding.holds and (is_inside or finding.holds is None or self.rounds > _CORNER_ROUNDS):
             self._misses[demand] = (peak.value if math.isfinite(peak.value) else 0.0), finding.size
@@ -252,19 +252,18 @@ class RobustSearch:
         self.bound = self.cost  # a design within the tolerances is an answer even if none is exactly feasible
         return "optimal", None
 
-    def _is_exact(self) -> bool:
-        """Whether the known scenarios are the worst for every design."""
-        for demand in self.demands:
+    def _take_sure_corners(self) -> tuple[bool, bool]:
+        """Those that are worst for every design. Returns whether any is new, and whether none is lacking."""
+        has_news, is_exact = False, True
+        for demand in (demand for demand in self.demands if demand.quantities):
             found = trends_for_all_designs(self.model, demand.expression, whole_box(demand.quantities))
-            if len(found) < len(demand.quantities):
-                return False
             sign = -1 if demand.row is not None and demand.row.is_condition else 1
-            ends = {quantity: end_of(quantity, sign * trend) for quantity, trend in found.items()}
-            if {q: end for q, end in ends.items() if end != q.nominal} not in (
-                self.scenarios.of[demand] or [{}]
-            ):
-                return False
-        return True
+            corner = {q: end for q, trend in found.items() if (end := end_of(q, sign * trend)) != q.nominal}
+            if len(found) == len(demand.quantities) and self.uncertainty.may_all_deviate(corner):
+                has_news |= self.scenarios.add(demand, corner)
+            else:
+                is_exact = False
+        return has_news, is_exact
 
     def _look_far(self) -> bool:
         """The known scenarios leave the cost no bound. Designs that are far better may show which do."""

@@ -61,7 +61,7 @@ class TradedSearch(RobustSearch):
         for criterion in (criterion for criterion in self.criteria if criterion.is_soft):
             row = model.constraints[criterion.name]
             row = replace(row, body=as_expression(uncertainty.as_built(row.body)))
-            excesses = [side.expression for side in sides_of(uncertainty, criterion.name, row)]
+            excesses = [side.expression for side in sides_of(uncertainty, criterion.name, row, is_soft=True)]
             demands += [
                 Demand(criterion.name, e, None, uncertainty.within(e)) for e in excesses or criterion.excesses
             ]

@@ -12,15 +12,15 @@ from typing import Any
 from signofrac import Model, Result, read
 from signofrac.bench.studies.common import print_row
 
-SAFE_SIDES = {"solar_cell": {"diode": "lower"}}
-"""The equalities that hold uncertain data, each with the side that it loses. The cell's current is at most
-what the diode's curve gives, which leaves the nominal optimum as it is."""
+AT_MOST = {"solar_cell": "diode"}
+"""The equalities that hold uncertain data, which become <=. The cell's current is at most what the
+diode's curve gives, which leaves the nominal optimum as it is."""
 
 
 def design_model(path: Path) -> Model:
     model = read(path)
-    for name, side in SAFE_SIDES.get(path.stem, {}).items():
-        model.constraints[name] = replace(model.constraints[name], **{side: -inf if side == "lower" else inf})  # type: ignore[arg-type]
+    if (name := AT_MOST.get(path.stem)) is not None:
+        model.constraints[name] = replace(model.constraints[name], lower=-inf)
     return model
 
 

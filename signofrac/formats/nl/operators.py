@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import operator
 from functools import partial
+from itertools import pairwise
+from typing import Any
 
 from signofrac.formats import logic
 from signofrac.formats.curves import curve_of
@@ -26,6 +28,17 @@ def _piecewise_linear(*args: Operand) -> Operand:
     if len(numbers) < len(given):
         raise ModelError("the breakpoints and slopes of a piecewise-linear term must be numbers")
     return call(curve_of(numbers[1::2], numbers[::2]), x)
+
+
+def _sum_of_kinks(*args: Any) -> Operand:
+    """The same function in the shape that release 0.1 gave it, by which its checkpoints know it."""
+    *numbers, x = args
+    slopes, breakpoints = numbers[::2], numbers[1::2]
+    kinks = [
+        (right - left) * (maximum(x - point, 0) - maximum(-point, 0))
+        for (left, right), point in zip(pairwise(slopes), breakpoints, strict=True)
+    ]
+    return add(slopes[0] * x, *kinks)
 
 
 # What builds each, and its number of arguments; `None` where the file gives that.
@@ -54,6 +67,8 @@ OPERATORS: dict[int, tuple[Build, int | None]] = {
     **{code: (partial(logic.compared, relation), 2) for code, relation in _RELATIONS.items()},
     **{f.nl_code: (CALLS[name], f.arity) for name, f in FUNCTIONS.items() if f.nl_code is not None},
 }
+
+OPERATORS_OF_0_1 = OPERATORS | {PIECEWISE_LINEAR: (_sum_of_kinks, None)}
 
 # The names by which other operators are refused.
 NAMES = {4: "mod", 55: "div", 56: "precision", 57: "round", 58: "trunc", 60: "numberof", 61: "numberof"}

@@ -31,6 +31,20 @@ MAX_MEGABYTES = 32
 MAX_ITEMS = 1_000_000  # variables, defined variables, constraints and objectives together
 
 
+class NlModel(Model):
+    """A model that can read its file again."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(path.stem)
+        self._source = path.absolute()
+
+    def _read_again(self, as_release_0_1: bool) -> Model:
+        """With the objectives that this one has kept."""
+        other = NlFile(self._source).model(as_release_0_1)
+        other.objectives = {name: own for name, own in other.objectives.items() if name in self.objectives}
+        return other
+
+
 class NlFile:
     """A file whose header has been read. Its variables and constraints keep their order in `model()`."""
 
@@ -53,16 +67,16 @@ class NlFile:
             )
         self._stream = BinaryStream(content, text.offset, header.byte_order) if header.byte_order else text
 
-    def model(self) -> Model:
+    def model(self, as_release_0_1: bool = False) -> Model:
         header = self.header
         column_names = self._names(".col", {"v": header.variables}, header.defined_variables)
         row_names = self._names(
             ".row", {"c": header.rows, "l": header.logical_rows, "o": header.objectives}, 0
         )
         with self._reading(self._stream):
-            segments = Segments(header, self._stream, row_names)
+            segments = Segments(header, self._stream, row_names, as_release_0_1)
         with located(str(self.path)):
-            return _build(Model(self.path.stem), header, segments, column_names, row_names)
+            return _build(NlModel(self.path), header, segments, column_names, row_names)
 
     def _names(self, suffix: str, counts: Mapping[str, int], spare: int) -> list[str]:
         """The lines of the file beside this one, or else the letter of each kind with an index."""

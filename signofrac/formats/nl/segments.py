@@ -6,7 +6,7 @@ import math
 from typing import TypeAlias, TypeVar
 
 from signofrac.formats.nl.header import Header
-from signofrac.formats.nl.operators import NAMES, OPERATORS, PIECEWISE_LINEAR
+from signofrac.formats.nl.operators import NAMES, OPERATORS, OPERATORS_OF_0_1, PIECEWISE_LINEAR
 from signofrac.formats.nl.streams import Stream
 from signofrac.formats.suffixes import require_understood
 from signofrac.formats.translating import Build, unsupported
@@ -30,7 +30,10 @@ class Segments:
     `row_names` lists the constraints, the logical constraints and the objectives, for messages.
     """
 
-    def __init__(self, header: Header, stream: Stream, row_names: list[str]) -> None:
+    def __init__(
+        self, header: Header, stream: Stream, row_names: list[str], as_release_0_1: bool = False
+    ) -> None:
+        self._operators = OPERATORS_OF_0_1 if as_release_0_1 else OPERATORS
         self._header, self._stream, self._row_names = header, stream, row_names
         self.defined: dict[int, tuple[Formula, Entries]] = {}
         self.row_formulas: dict[int, Formula] = {}
@@ -131,7 +134,7 @@ class Segments:
     def _operator(self, code: int, owner: str) -> tuple[Build, int]:
         if code not in OPERATORS:
             raise unsupported(f"in {owner}, {NAMES.get(code, f'the operator o{code}')}")
-        build, count = OPERATORS[code]
+        build, count = self._operators[code]
         if count is None:
             (count,) = self._stream.record("i")
             if count < 1:
