@@ -12,13 +12,16 @@ from signofrac.modeling.errors import ModelError
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """A draft with the same suffix, which takes the place of `path` once the block has written it."""
+    """A draft with the same suffix, which takes the place of `path` once the block has written it.
+
+    A symbolic link stays, and the file that it leads to is replaced.
+    """
     draft = _draft_of(path)
     try:
         yield draft
         with draft.open("r+b") as file:  # or a power cut could leave the new name on an empty file
             os.fsync(file.fileno())
-        draft.replace(path)
+        draft.replace(os.path.realpath(path))
     except OSError as error:
         raise ModelError(f"{path}: cannot be written: {error.strerror}") from None
     finally:
@@ -45,4 +48,4 @@ def check_writable(path: Path) -> None:
 
 
 def _draft_of(path: Path) -> Path:
-    return path.parent / f".{os.getpid()}.{path.name}"
+    return Path(os.path.realpath(path)).parent / f".{os.getpid()}.{path.name}"

@@ -2,7 +2,8 @@
 
 It is one strict JSON object with `format`, `version`, the answer, and `units`, which says once what each unit
 means. Numbers that JSON lacks are the texts `inf`, `-inf` and `nan`. Reading checks every value's type, and
-evaluates nothing.
+evaluates nothing. A robust result is saved as version 2, which adds `robustness`. All else is saved as
+version 1, so that earlier releases read it.
 """
 
 from __future__ import annotations
@@ -26,9 +27,7 @@ from signofrac.results.result import Result, Status
 from signofrac.results.robustness import Robustness
 from signofrac.results.saving import save_text
 
-VERSION = (
-    2  # which adds `robustness` to a result. All else is saved as version 1, so that any release reads it.
-)
+VERSION = 2
 Kind = Literal["result", "front"]
 T = TypeVar("T")
 

@@ -126,6 +126,14 @@ def test_a_budget_with_worst_cases_inside():
     assert result.robustness.scenarios["c1"] == pytest.approx({"a[1]": 1.5, "a[2]": 2}, rel=1e-2)
 
 
+def test_an_array_takes_ranges():
+    a = sf.Model().parameter("a", [1.0, 2.0])
+    a.uncertain = (0, [3, 4])
+    assert list(a.uncertain) == [(0, 3), (0, 4)]
+    a.uncertain = "5%"
+    assert list(a.uncertain) == ["5%", "5%"]
+
+
 def test_parameters_in_bounds_exponents_and_tables():
     model = sf.Model()
     p, q = model.parameter("p", 2, uncertain=(1.5, 2.5)), model.parameter("q", 1, uncertain="50%")
@@ -190,6 +198,7 @@ def test_a_binary_switches_an_uncertain_constraint_off():
         (lambda x, p: sf.sqrt(x - p), 2),
         (lambda x, p: sf.log(x - p * (3 - p)), 2.25),
         (lambda x, p: 1 / (x - p), 2),
+        (lambda x, p: 1 / (x * (x - p) ** 2), 2),
         (lambda x, p: sf.asin(p / x), 2),
         (lambda x, p: sf.tan(2 * p / x), 8 / math.pi),
         (lambda x, p: (x - 1.5) ** p, 1.5),
@@ -212,6 +221,13 @@ def test_a_range_in_which_a_formula_is_undefined_is_refused(term):
     model, x, p = small()
     model.minimize(x + term(p), "f")
     with pytest.raises(sf.ModelError, match=r"in f is undefined at p = .*narrow the range"):
+        model.solve(uncertain={p: (-1, 2)})
+
+
+def test_a_factor_of_a_denominator_is_refused_too():
+    model, x, p = small(1)
+    model.minimize(1 / (x * p**2))
+    with pytest.raises(sf.ModelError, match="whatever the design"):
         model.solve(uncertain={p: (-1, 2)})
 
 

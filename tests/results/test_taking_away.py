@@ -321,3 +321,11 @@ def test_the_command_line_takes_a_label_as_a_start(own, tmp_path, capsys):
     starts = ["--start", "section=S400", "--start", "span[0]=3", "--start", "span[1]=3"]
     assert main(["solve", str(path), *starts, "--node-limit", "0", "--json"]) == 0
     assert json.loads(capsys.readouterr().out)["labels"] == {"section": "S400"}
+
+
+def test_a_file_is_written_through_a_link(tmp_path):
+    model = sf.Model()
+    model.minimize(model.continuous("x", 1, 2))
+    (link := tmp_path / "link.csv").symlink_to(target := tmp_path / "target.csv")
+    model.solve().to_csv(link)
+    assert link.is_symlink() and target.read_text().startswith("kind,")

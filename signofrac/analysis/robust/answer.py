@@ -26,6 +26,7 @@ from signofrac.search.outcome import Outcome
 from signofrac.tradeoff.criteria import admissible
 
 _MOST_NODES = 500  # for the exact margin of a constraint that is known to hold
+_ON_DOMAINS = "narrow the ranges, or restate the expression so that it has a value there"
 
 
 def solve_robustly(model: Model, monitor: Monitor, solve: Solve) -> Result:
@@ -41,7 +42,10 @@ def solve_robustly(model: Model, monitor: Monitor, solve: Solve) -> Result:
     best = search.best and _thorough(search, search.best)
     point = tuple(best.design.values()) if best else None
     bound = math.inf if status == "infeasible" else min(search.bound, search.cost)
-    reason = joined(reason, search.note, note_on_idle(uncertainty, search.demands))
+    advice = _ON_DOMAINS if search.note and status == "infeasible" else None
+    reason = joined(
+        reason, search.note, advice, _note_on_margins(best), note_on_idle(uncertainty, search.demands)
+    )
     outcome = Outcome(status, reason, point, math.inf, -math.inf, search.method)
     result = result_of(model, Problem.of(model), outcome, monitor)
     result = replace(
@@ -78,7 +82,7 @@ def _thorough(search: RobustSearch, best: Candidate) -> Candidate:
         for demand in [demand for demand, finding in findings.items() if finding.is_rough]:
             with search.monitor.share(nodes=_MOST_NODES):
                 finding = search.finding(inspector, demand, thorough=True)
-            if finding.holds is not False:
+            if finding.holds is not False:  # intervals have proven that it holds
                 findings[demand] = finding
     except ENDS as cause:
         search.monitor.reason_for(cause)
@@ -128,6 +132,12 @@ def _clash(search: RobustSearch) -> list[tuple[str, Values]]:
     members = [origins.get(m.name, (m.name, [{}])) for m in reduction.members if isinstance(m, Formula)]
     clash = [(name, named(scenario)) for name, found in members for scenario in found]
     return [entry for k, entry in enumerate(clash) if entry not in clash[:k]]
+
+
+def _note_on_margins(best: Candidate | None) -> str | None:
+    rough = [d.name for d, f in best.findings.items() if d.row is not None and f.peak.reason] if best else []
+    names = list(dict.fromkeys(rough))
+    return f"the worst margin of {abridged(names)} may be less than shown, though enough" if names else None
 
 
 def note_on_idle(uncertainty: Uncertainty, demands: list[Demand]) -> str | None:

@@ -71,7 +71,29 @@ class Enclosure:
         """Those of the domain that the box may reach, inner ones first."""
         for node, _, args in self.steps:
             if isinstance(node, Quotient | Power | Call):
-                yield from _edges(node, [self.ranges[arg] for arg in args])
+                for edge in _edges(node, [self.ranges[arg] for arg in args]):
+                    if edge.relation == "!=":
+                        yield from (Edge(node, factor, "!=") for factor in self._vanishing(edge.expression))
+                    else:
+                        yield edge
+
+    def _vanishing(self, product: Expression) -> Iterator[Expression]:
+        """The factors that may make it zero. Each is simpler, and may change sign where a square does not."""
+        waiting, seen = [product], set[int]()
+        while waiting:
+            low, high = self.ranges.get(id(node := waiting.pop()), _ANY)
+            if id(node) in seen or not low <= 0 <= high:
+                continue
+            seen.add(id(node))
+            is_multiple = (
+                isinstance(node, Sum) and not node.constant and [*map(bool, node.coefficients)] == [True]
+            )
+            if isinstance(node, Product):
+                waiting += node.args
+            elif is_multiple or isinstance(node, Quotient) or _vanishes_with_argument(node, self.ranges):
+                waiting.append(node.args[0])
+            else:
+                yield node
 
     def slopes(self, leaves: set[int]) -> dict[int, Pair]:
         """Of the expression in each of these leaves, by reverse differentiation."""
@@ -93,6 +115,12 @@ class Enclosure:
 
 def has_jumps(steps: Sequence[Step]) -> bool:
     return has_conditions(steps) or any(isinstance(s[0], Call) and s[0].function.has_jumps for s in steps)
+
+
+def _vanishes_with_argument(node: Expression, ranges: Mapping[int, Pair]) -> bool:
+    if isinstance(node, Power):
+        return ranges[id(node.args[1])][0] > 0
+    return isinstance(node, Call) and node.function.root == 0 and not node.function.has_jumps
 
 
 def _image(node: Expression, args: list[Pair]) -> Pair:

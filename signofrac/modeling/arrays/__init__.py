@@ -125,6 +125,25 @@ class ExpressionArray(NumPyOperand, np.ndarray[Any, np.dtype[Any]]):
             leaf.value = number
 
     @property
+    def uncertain(self) -> Any:
+        """Of parameters: each one's range. It may be set to a percentage, or to ends that broadcast."""
+        return np.vectorize(operator.attrgetter("uncertain"), otypes=[object])(np.asarray(self))
+
+    @uncertain.setter
+    def uncertain(self, given: Any) -> None:
+        leaves = [getattr(entry, "magnitude", entry) for entry in self.flat]
+        if not all(isinstance(leaf, Parameter) for leaf in leaves):
+            raise ModelError("only an array of parameters can be given a range")
+        ranges = [given] * len(leaves)
+        if isinstance(given, tuple | list) and given:
+            ranges = list(
+                zip(*(broadcast(end, self.shape, "an end of the range").flat for end in given), strict=True)
+            )
+        spans = [None if own is None else leaf.span(own) for leaf, own in zip(leaves, ranges, strict=True)]
+        for leaf, span in zip(leaves, spans, strict=True):  # all or none
+            leaf.uncertain = span
+
+    @property
     def magnitude(self) -> Any:
         """The plain expressions for the number of each entry's units."""
         return entrywise(operator.attrgetter("magnitude"), self)
