@@ -18,7 +18,21 @@ from signofrac.search.monitor import Monitor
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Alternatives(Listing[Result]):
-    """Designs from the best down. It iterates over them."""
+    """Designs from the best down. It iterates over them.
+
+    No design that is left out, or listed later, is better than a listed one by more than the gap, relative to
+    its own objective. One whose proof a limit cut short is marked as not proven. The branch that a condition
+    takes is no variable, so give it a binary if it should tell designs apart. For k designs in n discrete
+    variables, the search takes up to about 2nk solves, most of them short.
+
+    With several objectives, designs are ranked by the value that `solve` would optimise, and each has the
+    continuous values that it would choose. A compromise keeps the ranges of the whole model, and designs with
+    T = 0 follow by how near they come to those. Of designs that tie, one that dominates another comes first;
+    but a later design may well be dominated by an earlier one.
+
+    Its table has `rank`, any `satisfaction` or `weighted sum`, the objectives, the variables, `bound` and
+    `proven`.
+    """
 
     status: Status
     """`optimal` if the order is proven, and there are as many designs as were asked for or no more exist."""
@@ -35,7 +49,10 @@ class Alternatives(Listing[Result]):
         return self.designs
 
     def to_dict(self) -> dict[str, Any]:
-        """The object that `signofrac alternatives --json` prints."""
+        """The object that `signofrac alternatives --json` prints.
+
+        It has `status`, `reason`, `complete`, `designs`, `nodes` and `seconds`.
+        """
         designs = {"designs": [design.to_dict() for design in self]}
         return self._fields("status", "reason", "complete") | designs | self._fields("nodes", "seconds")
 

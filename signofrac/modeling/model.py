@@ -53,6 +53,10 @@ class Model:
 
     With `units`, or with bounds or values that are quantities of Pint's, a variable or a parameter has
     units, and each operation on it checks them.
+
+    The dicts `variables`, `parameters`, `constraints` and `objectives` hold them by name. A bound may be an
+    expression in parameters. A variable's `start` suggests a value, which need not be feasible. Models can be
+    pickled and copied, and solved in several threads at once.
     """
 
     _translate: Callable[[Any], Any] | None = None
@@ -141,6 +145,9 @@ class Model:
 
         With `uncertain`, which is `(low, high)` or a percentage such as `"5%"`, `solve` finds the design that
         holds for all its values.
+
+        It may stand for a coefficient, an exponent or a bound. It is an array if its value is one, or if it
+        has a `shape`.
         """
         if uncertain is not None:
             from signofrac.analysis.robust.given import ranges_by_name
@@ -193,7 +200,12 @@ class Model:
         return other
 
     def write(self, path: str | PathLike[str]) -> None:
-        """Save the model as a `.mod` file, which `signofrac.read` reads back."""
+        """Save the model as a `.mod` file, which `signofrac.read` reads back.
+
+        The file is written whole or not at all. It is scalar, and keeps the names, order, numbers, parameters
+        and domain, but no units or ranges of uncertainty. `cbrt`, `log1p`, `xlogx` and `log_mean` are written
+        by these names, which AMPL itself lacks.
+        """
         from signofrac.formats.files import write
 
         write(self, path)
@@ -202,12 +214,13 @@ class Model:
     def solve(self, *, history: bool = False, **options: Unpack[Keywords]) -> Result:
         """Find and prove the global optimum.
 
-        The keywords are the flags of `signofrac solve`, with underscores: `time_limit` in seconds, `gap`,
-        `workers`, `start` and the rest. With `history`, the result keeps the course of the best value and
-        the bound.
+        The keywords mirror the flags of `signofrac solve`: `time_limit` in seconds, `gap`, `workers`, `start`
+        and the rest. With `history`, the result keeps the course of the best value and the bound.
 
         With `uncertain` parameters or a `tolerance` on variables, the design holds in every scenario,
         `objective` is its worst case, and `robustness` has the price and the scenarios.
+
+        It prints nothing and leaves the model as it is. Ctrl-C raises `Interrupted`.
         """
         from signofrac.solving.jobs import solve
 
@@ -220,6 +233,9 @@ class Model:
 
         It stops at `points` points, by default 20, or when the enclosure is no wider than `width`, a part of
         the front's extent. The other keywords are those of `solve`.
+
+        With `width=0` it goes on until the front is complete. `limits` restricts the front, and the keywords
+        of the fuzzy compromise set the point that is marked. `weights`, `order` and `soft` do not apply.
         """
         from signofrac.solving.jobs import pareto
 
@@ -236,7 +252,10 @@ class Model:
         return job(self, partial(sensitivities, result=result), self._options(options))
 
     def sweep(self, values: Mapping[Any, Iterable[Any]], **options: Unpack[Keywords]) -> Sweep:
-        """Solve for each combination of the `values` of some parameters, with the keywords of `solve`."""
+        """Solve for each combination of the `values` of some parameters, with the keywords of `solve`.
+
+        `values` maps parameters, or their names, to lists; `Sweep` describes their forms.
+        """
         from signofrac.solving.jobs import sweep
 
         return sweep(self, self._options(options), values)
@@ -282,6 +301,8 @@ class Model:
         """The best designs that differ in the discrete variables, or in those of `distinct`, best first.
 
         The other keywords are those of `solve`.
+
+        `distinct` takes variables or names, also of whole arrays; the other discrete variables are then free.
         """
         from signofrac.analysis.alternatives import alternatives
         from signofrac.solving.jobs import job

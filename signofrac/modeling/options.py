@@ -82,34 +82,72 @@ class Options:
     memory_limit: float | None = None
     """Megabytes by which the process may grow."""
     gap: float = 1e-4
-    """`optimal` means that the bound is within this fraction of the objective, or within `abs_gap`."""
+    """`optimal` means that the bound is within this fraction of the objective, or within `abs_gap`.
+
+    With several objectives, a gap under 1e-6 counts as 1e-6 unless `abs_gap` is given.
+    """
     abs_gap: float | None = None
     """Without it, only an optimum near zero gets an absolute gap, which scales with the objective."""
     method: str = "auto"
+    """`auto` chooses by the model's structure, and `spatial` is its branch and bound alone. `geometric`
+    searches in log variables, and `local` finds a local optimum. The papers' methods are `sos2`, `partial`,
+    `reciprocal`, `outcome`, `simplicial` and `interval`. A method refuses a model outside its class.
+    """
     node_order: str = "dive"
     """`dive`: depth-first dives from the node of best bound; `best`: best bound; `depth`: depth first."""
     workers: int = 1
-    """Processes that search. With a `cluster`, more than one is the most of its workers to use."""
+    """Processes that search. With a `cluster`, more than one is the most of its workers to use.
+
+    The limits on time and nodes hold for all of them together, and that on memory for the calling process.
+    """
     cluster: Any = None
-    """A Dask cluster to search on: the address of its scheduler, or a `distributed.Client`."""
+    """A Dask cluster to search on: the address of its scheduler, or a `distributed.Client`.
+
+    A client stays open. An address at which nothing answers within 10 s is an error. If the command `sweep`
+    varies an indexed parameter, the workers need the model's file under the same path.
+    """
     checkpoint: str | PathLike[str] | None = None
     """The file in which the job is saved as it runs, and from which it resumes."""
     ranges: Mapping[str, tuple[float, float]] | None = None
-    """With several objectives: (best, worst) values by name, in place of computed ones."""
+    """With several objectives: (best, worst) values by name, in place of computed ones.
+
+    These, like `soft` and `limits`, are plain numbers in the units of their objective or constraint.
+    """
     payoff: bool = False
     """Take each computed worst value from the payoff table, not from the whole feasible set."""
     membership: str | Mapping[str, str] = "linear"
-    """`linear`, `exponential` or `hyperbolic`: for all objectives and soft constraints, or by name."""
+    """`linear`, `exponential` or `hyperbolic`: for all objectives and soft constraints, or by name.
+
+    For a level z that is 0 at the worst value and 1 at the best, they are `z`, `(exp(z) - 1) / (e - 1)` and
+    `(1 + tanh(6z - 3) / tanh(3)) / 2`. One shape for all goals of equal importance changes T, but not the
+    point.
+    """
     importance: Mapping[str, float] | None = None
-    """Of objectives and soft constraints in the fuzzy compromise. One that is left out has 1."""
+    """Of objectives and soft constraints in the fuzzy compromise. One that is left out has 1.
+
+    Each membership is at least T times its importance over the greatest importance.
+    """
     soft: Mapping[str, float] | None = None
-    """The constraints that may be broken, each with the excess at which its membership reaches zero."""
+    """The constraints that may be broken, each with the excess at which its membership reaches zero.
+
+    Either side may be broken, but a condition such as an either-or cannot be soft. The objectives' ranges are
+    computed with these constraints stretched. A lone objective is worst at its optimum under the constraints
+    as written, and a model without one is solved for the memberships of its constraints. The result shows
+    each against its limit as written, so it may be marked as missed.
+    """
     weights: Mapping[str, float] | None = None
-    """Optimise this weighted sum of the objectives."""
+    """Optimise this weighted sum of the objectives.
+
+    It is maximised if all objectives in it are. Otherwise it is minimised, and maximised ones enter negated.
+    The weights are used as given, and an objective without one has zero.
+    """
     order: Sequence[str] | None = None
-    """Optimise these objectives one after the other."""
+    """Optimise these objectives one after the other. Those left out are improved in the second phase."""
     limits: Mapping[str, float] | None = None
-    """The worst acceptable values of some objectives. The others are optimised."""
+    """The worst acceptable values of some objectives. The others are optimised.
+
+    It combines with every other way to choose. Alone, it leaves several free objectives to their compromise.
+    """
     uncertain: Mapping[Any, Any] | Literal[False] | None = None
     """Parameters, each with a range `(low, high)` or a percentage such as `"5%"`. The design holds for all
     their values, and has the best worst case. `False` switches off the ranges that parameters carry."""
@@ -126,7 +164,17 @@ class Options:
     breakpoints: int | Mapping[str, int | Sequence[float]] | None = None
     """For `sos2` and `partial`: how many each variable starts with, or by name a count or the points."""
     start: Mapping[str, float] | None = None
-    """Values to try first, for some or all variables. `Model.solve` also takes a result."""
+    """Values to try first, for some or all variables. They override the variables' own starts.
+
+    A start is tried as it is, and as the start of a local solve, which also completes a partial one.
+    `Model.solve` takes:
+
+    - a dict from variables or names to values or labels. An array takes an array, or a dict by subscript.
+    - a result, also of a similar model. Choices go by label and quantities by their units, and what does not
+      fit is left out.
+    - a front, of which the solve takes the feasible point that is best for it.
+    - the path of a saved result or front, or of the output of `solve --json`.
+    """
     trace: Trace | None = None
     """Records the search trees."""
     progress: Callable[[Progress], bool | None] | None = None

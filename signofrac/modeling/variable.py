@@ -129,6 +129,7 @@ class Parameter(Expression):
 
     @property
     def value(self) -> float:
+        """It may be set to a number, or to a quantity if the parameter has units."""
         return self._value
 
     @value.setter

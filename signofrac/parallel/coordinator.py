@@ -2,6 +2,15 @@
 
 A lent node stays here until what became of it has been taken in. So whatever happens to a worker, and
 whenever an interrupt strikes, the nodes here cover all that is not yet searched.
+
+Each worker gets a slice: some of the best nodes, to search for a while (`pace.py`). It hands back the nodes
+that are left, its best point and its pseudo-costs. A slice that finds a better point ends at once, so that
+the next slices have it, and the coordinator checks that point itself. Presolve, the root, SCIP's masters and
+linked blocks stay here.
+
+The slice of a worker that dies is lent again, node by node, and a slice that is late is lent again too. A
+node that fails three times keeps its bound, which may leave the result `unproven`; a checkpoint keeps it
+open.
 """
 
 from __future__ import annotations

@@ -1,4 +1,13 @@
-"""The workers of one job: one executor, for the slices of its searches and for its independent solves."""
+"""The workers of one job: one executor, for the slices of its searches and for its independent solves.
+
+A sweep or a front hands out whole points. With a checkpoint or a trace, or with fewer points left in a sweep
+than workers, it hands out slices of one point at a time. A point that fails three times is `unproven`, or is
+left out of the front.
+
+A local worker that dies is replaced. If the workers do not start, or reformulate the model differently, the
+job warns and goes on without them. Local workers end with the job, even if its process is killed. On a
+cluster, tasks are withdrawn, and stop after their present slice or node.
+"""
 
 from __future__ import annotations
 

@@ -39,7 +39,12 @@ class Exportable:
     @overload
     def to_csv(self, path: str | PathLike[str]) -> None: ...
     def to_csv(self, path: str | PathLike[str] | None = None) -> str | None:
-        """Write a table with all digits to `path`, or without one return its text."""
+        """Write a table with all digits to `path`, or without one return its text.
+
+        A column for one quantity has its units in the heading, as in `span [m]`, and a name that is taken
+        gets a `_`. Text that starts with `=`, `+`, `-` or `@` gets a `'`, so that a spreadsheet does not run
+        it. A file is UTF-8, with a byte-order mark unless it is plain ASCII.
+        """
         names, *rows = self._records()
         text = _csv_text([_distinct(list(names)), *rows])
         if path is None:

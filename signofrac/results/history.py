@@ -23,7 +23,11 @@ _VIEW_IN_MEDIANS = 20  # how far from the last value a panel reaches, in median 
 
 
 class History(Listing[Progress]):
-    """A sequence of `Progress`: one for each better point, and for the bound as it moves."""
+    """A sequence of `Progress`: one for each better point, and for the bound as it moves.
+
+    Keeping it does not change the search. Its table and its JSON have `seconds`, `nodes`, `objective`,
+    `bound` and `stage`.
+    """
 
     def __init__(self, entries: Iterable[Progress]) -> None:
         self._entries = tuple(entries)
@@ -35,7 +39,10 @@ class History(Listing[Progress]):
         return [asdict(entry) for entry in self]
 
     def plot(self) -> Figure:
-        """A matplotlib figure of the best value and the bound over time, with a panel for each stage."""
+        """A matplotlib figure of the best value and the bound over time, with a panel for each stage.
+
+        Of more than six stages, it shows the longest.
+        """
         figure, axes = blank_axes()
         stages = [[*entries] for _, entries in groupby(self, lambda entry: entry.stage)]
         longest = sorted(stages, key=lambda entries: entries[0].seconds - entries[-1].seconds)[:_MOST_PANELS]

@@ -21,7 +21,11 @@ _TIGHT = 1e-6
 
 
 class ConstraintValue(NamedTuple):
-    """One constraint at a point. Its numbers are in `units`."""
+    """One constraint at a point. Its numbers are in `units`.
+
+    An either-or or an implication is reported by one comparison: in the alternative that holds best, the one
+    nearest to failing. For an implication that is switched off, that is the opposite of its premise.
+    """
 
     value: float
     """Of the side that has variables, or of the left if both have."""
@@ -33,13 +37,17 @@ class ConstraintValue(NamedTuple):
     tolerance: float
     """The constraint holds down to a margin of minus this."""
     is_tight: bool
-    """Whether it holds with no margin to speak of."""
+    """Whether it holds with a margin that moving the continuous variables by a millionth could use up.
+
+    Its key in JSON is `tight`.
+    """
     units: Units | None = None
     of: str | None = None
     """For a condition, the expression that has `value`: that of the comparison by which it holds."""
 
     @property
     def holds(self) -> bool:
+        """Whether it holds within its tolerance."""
         return self.margin >= -self.tolerance
 
     def to_dict(self) -> dict[str, Any]:

@@ -7,7 +7,11 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Progress:
-    """The state of the search at one moment."""
+    """The state of the search at one moment.
+
+    The best value, the bound and their relative gap are `None` until they exist. `nodes` and `seconds` are
+    those of the whole job.
+    """
 
     stage: str
     """What is being optimised: the objective's name, or one step of a job with several solves."""

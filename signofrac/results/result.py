@@ -33,21 +33,36 @@ Status = Literal["optimal", "infeasible", "unbounded", "limit", "unproven"]
 class Result(Tabular):
     """The status of a solve, its best point and its bound. What does not exist is `None` or empty.
 
-    With several objectives, `objective` and `bound` are the satisfaction T.
+    With several objectives, `objective` and `bound` refer to what was optimised: the satisfaction T, the
+    weighted sum, the first objective of an order, or the one without a limit.
+
+    Indexing gives a value at the best point, as a quantity if it has units. The attributes are plain numbers.
+    Of more than 30 constraints, the printed table shows the 10 that are nearest to their limits.
+
+    Its table has a row for the status, the objective, the bound, and each membership, variable, cell of a
+    chosen row, parameter and constraint. The columns are `kind`, `name`, `value`, `units` and `text`, and for
+    constraints `relation`, `limit`, `margin` and `tight`. Labels stand in `text`.
     """
 
     status: Status
     reason: str | None = None
+    """Why there is no proof, or what to know about the answer."""
     objective: float | None = None
+    """The value at the best point."""
     bound: float | None = None
+    """No feasible point is better than this."""
     x: dict[str, float] = field(default_factory=dict)
+    """The value of each variable, by name."""
     labels: dict[str, str] = field(default_factory=dict)
     """Of the choices between named options, whose numbers in `x` are places in their tables."""
     objectives: dict[str, float] = field(default_factory=dict)
+    """The value of each objective, by name."""
     method: str
+    """The one asked for, or the one that `auto` took. It stays `auto` if, say, presolve settled the model."""
     nodes: int
     seconds: float
     memberships: dict[str, float] | None = None
+    """Of each objective and soft constraint in a fuzzy compromise."""
     ranges: dict[str, tuple[float | None, float | None]] | None = None
     """The (best, worst) value of each objective, where there are several."""
     preferences: dict[str, Any] = field(default_factory=dict)
@@ -75,6 +90,7 @@ class Result(Tabular):
 
     @property
     def gap(self) -> float | None:
+        """The distance from `objective` to `bound`, as a fraction of the former, or plain if that is zero."""
         return relative_gap(self.objective, self.bound)
 
     def __getitem__(self, key: Any) -> Any:
@@ -82,6 +98,10 @@ class Result(Tabular):
 
         The name is that of a variable, an objective, a parameter or a constraint, or of an array of them. A
         choice between named options gives its label.
+
+        A variable goes before a constraint of the same name, and a constraint gives its `value`. An array
+        that does not count from 0, as in most `.mod` files, gives a dict by subscript. An unknown name raises
+        `KeyError`.
         """
         if not self.x and not self.objectives:
             raise ModelError(f"this result has no point: its status is {self.status}")
@@ -102,7 +122,12 @@ class Result(Tabular):
         return self._evaluate(as_expression(key))
 
     def to_dict(self) -> dict[str, Any]:
-        """The object that `signofrac solve --json` prints."""
+        """The object that `signofrac solve --json` prints.
+
+        Its keys are `status`, `reason`, `objective`, `bound`, `gap`, `x`, `objectives`, `method`, `nodes`,
+        `seconds` and `constraints`. It also has `labels`, `memberships`, `ranges`, `robustness`, `units` and
+        `history` where they apply.
+        """
         content = self._fields("status", "reason", "objective", "bound", "gap", "x", "objectives")
         content |= self._fields("method", "nodes", "seconds")
         content["constraints"] = {name: entry.to_dict() for name, entry in self.constraints.items()}

@@ -16,7 +16,15 @@ _FORMATS = {"signofrac result": "result", "signofrac front": "front"}
 
 
 def load(path: str | PathLike[str]) -> Any:
-    """The `Result` or the `Front` that `save` wrote. It needs no model."""
+    """The `Result` or the `Front` that `save` wrote. It needs no model.
+
+    Loading runs no code. A file that is cut short, damaged, of another kind or of a newer version raises
+    `ModelError`. A loaded result can be indexed by names, exported, given to `sensitivities` and used as a
+    start.
+
+    Units that you defined yourself survive, as they do in a pickle. Quantities come back in Pint's
+    application registry if all their units mean the same there, and otherwise in a registry of their own.
+    """
     file = as_path(path)
     if not is_saved(content := json_in(file)):
         is_printed = isinstance(content, dict) and "status" in content and "seconds" in content

@@ -1,4 +1,38 @@
-"""One point of a model with several objectives or soft constraints, chosen as the options say."""
+"""One point of a model with several objectives or soft constraints, chosen as the options say.
+
+**The second phase** holds every objective at its value and improves their sum. `optimal` then also means that
+no feasible point is as good in all objectives and better by more than the gap in one. That gap is a share of
+the objective's *scale*: its value, unless it varies far less or far more than that for small relative moves
+of the variables. A held objective may slip by 1e-8 of its scale, which at a smooth optimum buys the others up
+to about 1e-4; under a finer gap, such a gain is taken as found and not proven. If a limit cuts this phase
+short, the status is `limit`, and `reason` says that the value is proven.
+
+**A named `method`** solves for the ranges, the compromise, the weighted sum and the first objective of an
+order. `auto` solves whatever holds objectives at their values, and a compromise outside the method's class. A
+weighted sum with a named method and no zero weight has no second phase.
+
+**The bound on T.** The reported ranges end at values that feasible points attain, and the true ends may lie
+further out. `bound` and `optimal` hold for both. Worst values from the payoff table count as given. The gap
+holds for T and for 1 - T, so by default a T of 0.9999 is proven to 1e-8. There are two allowances, and
+`reason` says when one decided:
+
+- A T under 0.01 gets the gap of 0.01.
+- Near T = 1, differences in an objective under a thousandth of the gap, as a share of its scale, do not
+  count, and an objective within the gap of its proven best counts as best.
+
+An `abs_gap` is in units of T, and replaces the first allowance and the thousandth.
+
+**Awkward ranges** are reported in `reason`:
+
+- An objective that is proven the same at every feasible point has the membership 1.
+- One without a spread in the payoff table is held at its best.
+- One without a finite worst value gets its worst in the payoff table. If that lack is only suspected, the
+  status is `unproven`, which `payoff` or `ranges` mends.
+- One without a best value makes the status `unbounded`, or `unproven`. Give it a range.
+- If no point is inside all given ranges, T is 0, at the point that comes nearest.
+- If the job stops before a range is known, `objective` and that worst value are `None`.
+- A T over 0.99, with an objective more than 10% from its best, is said to flatter the design.
+"""
 
 from __future__ import annotations
 

@@ -31,9 +31,27 @@ _LONG_NUMBER = re.compile(r"\b\d+\.\d{8,}")
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Conflict(Tabular):
-    """Constraints and bounds that no point satisfies together, and a relaxation that mends the model."""
+    """Constraints and bounds that no point satisfies together, and a relaxation that mends the model.
+
+    The set is always proven infeasible, though it may not be the smallest. That a variable is whole, or comes
+    from a catalogue or a table, is taken as given. A condition is one member, and the limits inside it never
+    move. A member is kept if the trial without it stays undecided; `irreducible` is then false, and `reason`
+    names it. Under a time or node limit, the trials go on until that is reached.
+
+    The relaxation mends the whole model, so it may move limits outside the set. It minimises the sum of the
+    moves, each as a fraction of its limit. A bound of zero moves only if nothing else helps, and a positive
+    variable stays positive. New limits are rounded outwards, to six digits or more.
+
+    A relaxation never crosses a pole: `100/n <= 2` holds at n = -1, but no design lies there. Each factor of
+    a denominator keeps the sign that the bounds give it, or that a short search proves from the constraints,
+    and no bound moves past a zero of a denominator in its variable alone. The poles of `tan` count too. A
+    pole inside a condition only stops bounds, and not even those if a `where` tests its variable.
+
+    Its table has a row for each limit that is in the set or is moved.
+    """
 
     status: Literal["infeasible", "feasible", "unknown"]
+    """It is `feasible` if the model has a point, and `unknown` if neither could be shown."""
     reason: str | None = None
     """What is not proven, and why."""
     constraints: list[str] = field(default_factory=list)
@@ -44,6 +62,7 @@ class Conflict(Tabular):
     irreducible: bool = False
     """Whether it is proven that the rest has a point when any one member is dropped."""
     relaxation: list[Move] | None = None
+    """The moves, or `None` if no relaxation was found."""
     least: bool = False
     """Whether it is proven that no relaxation has a smaller sum of fractions."""
     x: dict[str, float] = field(default_factory=dict)
@@ -54,13 +73,19 @@ class Conflict(Tabular):
     _model: Model
 
     def mended(self) -> Model:
-        """A copy of the model with the relaxation made."""
+        """A copy of the model with the relaxation made.
+
+        It starts from `x`.
+        """
         if self.relaxation is None:
             raise ModelError(f"no relaxation was found: {self.reason}")
         return mended(self._model, self.relaxation, self.x)
 
     def to_dict(self) -> dict[str, Any]:
-        """The object that `signofrac conflict --json` prints."""
+        """The object that `signofrac conflict --json` prints.
+
+        Its keys are the attributes but `solves`, and any `labels`. A bound has `name`, `side` and `value`.
+        """
         moves = [asdict(move) | {"fraction": move.fraction} for move in self.relaxation or ()]
         return {
             **self._fields("status", "reason", "constraints"),

@@ -36,7 +36,10 @@ _LONGEST_MOVE = 1.01  # times the best sum so far
 
 @dataclass(frozen=True)
 class Move:
-    """A limit, and the value that it must have."""
+    """A limit, and the value that it must have.
+
+    The kind `row` is a constraint. One with variables on both sides counts as `left - right` against zero.
+    """
 
     kind: Literal["row", "bound"]
     name: str

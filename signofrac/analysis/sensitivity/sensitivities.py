@@ -32,7 +32,10 @@ _ZERO = 1e-9  # of the objective's changes: a smaller objective has no elasticit
 
 @dataclass(frozen=True)
 class Tight:
-    """A constraint or a bound that holds with equality."""
+    """A constraint or a bound that holds with equality.
+
+    One with variables on both sides counts as `left - right` against a limit of zero.
+    """
 
     side: Side
     limit: float
@@ -49,14 +52,47 @@ class Effect:
     value: float
     derivative: float | None
     elasticity: float | None
-    """The percent change in the objective per percent change in the parameter."""
+    """The percent change in the objective per percent change in the parameter.
+
+    It is `derivative * |value| / |objective|`.
+    """
     range: Span | None
     """Of the derivative. The rates for a rise and for a fall of the parameter lie in it."""
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Sensitivities(Tabular):
-    """First-order changes of the optimum, with the discrete variables held at `fixed`."""
+    """First-order changes of the optimum, with the discrete variables held at `fixed`.
+
+    The rates are those of the point found, with the parameters as they were in that solve. If another design
+    is as good, or becomes better after a larger change, only a sweep shows it. Derivatives are exact. A limit
+    is tight if a relative move of the point by 1e-7 would close its slack, or by 1e-5 where no multipliers
+    exist without it. A point that is not stationary is first refined by a local solve, and a multiplier that
+    accounts for less than about 1e-9 of the objective reads as zero.
+
+    A rate is `None` unless there is exactly one:
+
+    - If more is tight than the continuous variables need, or at a corner of `abs`, `min`, `max` or `interp`,
+      `range` has the least and the greatest rate. An infinite end means that a change one way may leave no
+      point with these discrete values.
+    - At a jump of `floor`, `ceil` or `where`, the rates keep the point on its side. Where a parameter would
+      push it over, the range is infinite.
+    - Where tight constraints touch without crossing, as `x**2 <= 0` does, every `range` is `None`. At an
+      infinite slope, as of `sqrt(x)` at 0, that of the bound and of the parameters that move it is.
+    - An objective of zero has no elasticities.
+
+    A condition has the rates of the alternative that holds. Its first tight comparison goes by the
+    constraint's name, and any other by `name: comparison`.
+
+    With several objectives, the rates are those of the result's `objective`. Under limits, the multiplier of
+    `limit on NAME` is the price of that objective. A point of a front has the rates of its first objective,
+    under limits on the others.
+
+    The rates of T allow for the movement of computed ranges, whose ends are solved for again. So a price that
+    only scales one objective has no effect, and easing a constraint can lower T. To hold the ranges, pass
+    `ranges=result.ranges`. A range is also held, with a note, if one of its ends has no rates. A limit that
+    is tight only at such an end is not listed, and a T of zero has no rates.
+    """
 
     result: Result
     fixed: dict[str, float] = field(default_factory=dict)
@@ -75,7 +111,10 @@ class Sensitivities(Tabular):
         vars(self).update({"arrays": {}} | state)
 
     def to_dict(self) -> dict[str, Any]:
-        """The object that `signofrac sensitivities --json` prints."""
+        """The object that `signofrac sensitivities --json` prints.
+
+        Its keys are the attributes.
+        """
         content: dict[str, Any] = {"result": self.result.to_dict(), "fixed": dict(self.fixed)}
         for key in ("parameters", "arrays", "constraints", "bounds"):
             content[key] = {

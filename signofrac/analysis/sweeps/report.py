@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class SweepPoint:
+    """One solve of a sweep."""
+
     parameters: dict[str, float]
     """Those that are swept. Of an array, its entries, unless they are swept through common values."""
     result: Result
@@ -32,7 +34,22 @@ class SweepPoint:
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Sweep(Listing[SweepPoint]):
-    """A solve for each combination of values, with the last parameter running fastest."""
+    """A solve for each combination of values, with the last parameter running fastest.
+
+    There may be 100,000 combinations. Each point is what a single solve would give, with a gap relative to
+    its own objective. Limits cover the whole sweep: each point gets an even share, and those that need more
+    get what is left at the end. Where two designs tie within the gap, a change between them may be marked.
+
+    An array of parameters is swept in one of these ways:
+
+    - `{"load[0]": [1, 2]}` sweeps one entry.
+    - `{"load": [1, 2]}` sets all entries to 1, and then to 2.
+    - `{"load": [[1, 5], [2, 6]]}` takes one array after the other, or the rows of a DataFrame.
+    - `{"load": [{"hub": 1}, {"rim": 2}]}` sets entries by subscript.
+
+    The command can also vary a parameter that sizes the model, and then reads the file again for each point.
+    The table has the swept parameters, `status`, the objectives, `bound`, the variables and `changes`.
+    """
 
     points: list[SweepPoint]
     nodes: int
@@ -78,7 +95,11 @@ class Sweep(Listing[SweepPoint]):
         return figure_of(self, getattr(name, "name", name))
 
     def to_dict(self) -> dict[str, Any]:
-        """The object that `signofrac sweep --json` prints."""
+        """The object that `signofrac sweep --json` prints.
+
+        It has `status`, `reason`, `nodes`, `seconds` and `points`, each with `parameters`, `changes` and the
+        keys of a result.
+        """
         points = [
             {"parameters": dict(p.parameters), **p.result.to_dict(), "changes": list(p.changes)} for p in self
         ]

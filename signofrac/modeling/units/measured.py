@@ -84,7 +84,28 @@ def _relation(relation: str) -> Callable[[Measured, Measured], Constraint]:
 
 
 class Measured(HasUnits, Joinable):
-    """An expression, a variable or a parameter with units."""
+    """An expression, a variable or a parameter with units.
+
+    `units=` takes a unit, or text that Pint's application registry reads. Without it, a variable or a
+    parameter has the units of its first bound or value that is a quantity. Plain numbers among those are in
+    the declared units, and a bound may be a parameter with units. If you use a registry of your own, pass its
+    units, and results come back in it.
+
+    Sums, comparisons, `between`, `minimum` and `maximum` need like dimensions. A plain number has none, but a
+    plain 0 goes with any. A base with a dimension needs a plain number as its exponent. `magnitude` is the
+    plain expression for the number of `units`.
+
+    A bound, a start, a value or a curve's point may be given in °C, and is then a temperature: 20 °C is
+    293.15 K. For a difference, write `Quantity(20, "delta_degC")`.
+
+    The solver sees plain numbers, with the conversion factors as coefficients. So do `model.variables`,
+    `model.write` and the conversions to other systems.
+
+    - A variable is in its declared units.
+    - An objective is in the units of its expression, with like units cancelled. Choose others with `to`.
+    - A constraint and its multiplier are in the units of its side without variables, or else in the simpler
+      units of the two sides.
+    """
 
     __slots__ = ("magnitude", "units")
 

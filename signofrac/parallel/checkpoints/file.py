@@ -1,4 +1,30 @@
-"""The checkpoint file, as `docs/parallel.md` describes it. Every later release must read what this writes."""
+"""The checkpoint file: one JSON object, with no pickle and no code. Later releases read earlier versions.
+
+The file has `format` (`signofrac checkpoint`), `version` (3), `job`, and the `sha256` of `job` as written
+with sorted keys, no spaces, ASCII only and the shortest form of each number. It guards against accidents
+only.
+
+- The **job** has `model`, a SHA-256 fingerprint of the model as written, with the parameters' values and
+  without names; `gap` and `abs_gap`, which may be `null` from version 2; and a list of `solves`.
+- A **solve** has the fingerprint of its `problem`, its `gap` and `abs_gap`, the best `point` or `null`, a
+  `bound`, the `nodes` of all runs, the `method`, the `reason` of a proof, and a `frontier` or `null`.
+- A **frontier** has the `cutoff`, under which no point was discarded; `set_aside`, with the bound and reason
+  of each unresolved box; the `boxes` of the variables; and their `parents`, where -1 is the box without
+  finite ends. `bounds`, `depths`, `homes` and `splits` are arrays over the open nodes: a node is the box at
+  its home, narrowed by its split, which is a column and two ends. It has a `refinement` or `null`.
+- A **refinement** has the fingerprint of the `graph`, and the `boxes` of its auxiliary columns, which are
+  numbered after the variables. No bound rests on its `tallies`, `widths` and `failures`.
+- **Boxes** have the number of `columns`, the `lengths` of each box in bytes, and those bytes as `data`.
+
+Bounds are on the cost: the objective, negated if it is maximised. Infinities are `"inf"` and `"-inf"`. An
+array has a `shape`, and little-endian doubles in row-major order as `data`. All `data` is compressed by zlib
+and encoded in Base64.
+
+A box is saved as its changes from its parent. A changed column takes three bytes: the number of columns
+skipped before it, and a code for each end. The code 255 says that the end follows as a double, and any other
+moves it inward by so many 256ths of the parent's width. In versions 1 and 2 there are no `parents`, `homes`
+or `splits`, and `boxes` is an array of nodes × 2 × columns, lower ends first.
+"""
 
 from __future__ import annotations
 

@@ -2,6 +2,13 @@
 
 A job that is resumed runs from its beginning. The solves that were finished answer at once and as they did
 then, so it poses the same problems again, up to the one that was cut short.
+
+A release that poses a problem differently starts afresh on that one. The file stays after the proof, and then
+answers at once. Each save replaces it in one step; one that fails warns, and the solve goes on.
+
+A file whose best point breaks a bound or an integer is refused. A point that fails the check of the
+constraints is dropped, and so are open nodes that can no longer close the gap. A file saved with the
+`abs_gap` that was the default of version 1 also resumes without it.
 """
 
 from __future__ import annotations

@@ -26,14 +26,24 @@ Values: TypeAlias = Mapping[str, float] | Sequence[float]
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Front(Listing[Result]):
-    """Points that are not dominated, and the region in which all others lie. It iterates over its points."""
+    """Points that are not dominated, and the region in which all others lie. It iterates over its points.
+
+    No feasible point is as good as a proven one in all objectives, and better in one by more than the gap, as
+    a share of the front's extent. The enclosure holds after a stop too. Of points with the same objective
+    values, one is listed. Its table has a row for each point, with the objectives, the variables and
+    `proven`.
+    """
 
     status: Status
     """`optimal` if all points are proven, and there are as many or they are as close as was asked."""
     reason: str | None
     """Why the search ended."""
     complete: bool
-    """Whether the front has no other points."""
+    """Whether the front has no other points.
+
+    That is, whether the enclosure has closed to twice the gap, or to 2e-8 if all variables are discrete. This
+    is a share of the extent, or of the objective's value in each box where that is smaller.
+    """
     senses: dict[str, str]
     """`min` or `max` for each objective, in the order of the columns of the arrays."""
     points: list[Result]
@@ -41,6 +51,7 @@ class Front(Listing[Result]):
     width: float | None
     """No feasible point beats the front found by more than this part of its extent in all objectives."""
     optimistic: NDArray[np.float64]
+    """The corners of the enclosure that rest on proven bounds, a row each."""
     pessimistic: NDArray[np.float64]
     """The true front lies in the boxes between any optimistic corner and any pessimistic one."""
     compromise: Result | None
@@ -71,13 +82,20 @@ class Front(Listing[Result]):
         return float(moocore.hypervolume(self.values, ref=corner, maximise=maximised)) if self.points else 0.0
 
     def plot(self) -> Figure:
-        """A matplotlib figure of the points, the enclosure and the compromise."""
+        """A matplotlib figure of the points, the enclosure and the compromise.
+
+        Three objectives are drawn in space and in pairs, and more on parallel axes, without the enclosure.
+        """
         from signofrac.tradeoff.pareto.plot import figure_of
 
         return figure_of(self)
 
     def to_dict(self) -> dict[str, Any]:
-        """The object that `signofrac pareto --json` prints."""
+        """The object that `signofrac pareto --json` prints.
+
+        Its keys are the attributes, with the corners under `enclosure`, where `None` is no limit. Each point
+        has `x`, `objectives`, `proven` and any `labels`.
+        """
         corners = {"optimistic": self.optimistic, "pessimistic": self.pessimistic}
         return {
             **self._fields("status", "reason", "complete", "senses"),

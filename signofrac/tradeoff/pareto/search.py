@@ -1,4 +1,9 @@
-"""The Pareto front: its ends first, then always a point where its enclosure is widest."""
+"""The Pareto front: its ends first, then always a point where its enclosure is widest.
+
+A probe goes down the diagonal of the widest box as far as is feasible, which yields a new point or proves the
+box empty. Once all boxes are narrow beside the extents, each is measured in its own values, unless a width
+was given. All solves share one reformulation, the bounds on the objectives and the points found.
+"""
 
 from __future__ import annotations
 
