@@ -1,0 +1,73 @@
+"""The values in a step, as numbers, columns and signomials. Whatever else stands there is refused."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+from signofrac.certificate.columns import Columns
+from signofrac.certificate.signomials import Monomial, Number, Signomial, Term, add_to, exact, require
+
+
+class Malformed(Exception):
+    """A line is not what the format allows. The message says how."""
+
+
+def real(value: Any) -> float:
+    """The float nearest to a JSON number."""
+    if type(value) not in (float, int) or not abs(value) <= 1.7976931348623157e308:
+        raise Malformed(f"expected a finite number, not {value!r:.40}")
+    return float(value)
+
+
+def rational(value: Any) -> Number:
+    """That, or a fraction such as "-1/3". It is never zero."""
+    found = re.fullmatch(r"(-?[0-9]{1,4000})/([1-9][0-9]{0,4000})", value) if isinstance(value, str) else None
+    number = exact(Fraction(int(found[1]), int(found[2]))) if found else real(value)
+    if not number:
+        raise Malformed("a coefficient or an exponent is zero")
+    return number
+
+
+def listed(value: Any, length: float = math.nan) -> list[Any]:
+    if type(value) is not list or (len(value) != length and not math.isnan(length)):
+        raise Malformed(f"expected a list{'' if math.isnan(length) else f' of {length}'}, not {value!r:.40}")
+    return value
+
+
+def index(value: Any, within: Sequence[object], what: str) -> int:
+    if type(value) is not int:
+        raise Malformed(f"expected the number of a {what}, not {value!r:.40}")
+    require(0 <= value < len(within), f"there is no {what} of that number")
+    return value
+
+
+class Hints:
+    def __init__(self, columns: Columns) -> None:
+        self._columns = columns
+
+    def column(self, value: Any) -> int:
+        return index(value, self._columns.lower, "column")
+
+    def columns(self, values: Any) -> list[int]:
+        return list(map(self.column, listed(values)))
+
+    def monomial(self, value: Any) -> Monomial:
+        """It has a value at every counterexample."""
+        pairs = [listed(pair, 2) for pair in listed(value)]
+        exponents = {self.column(column): rational(a) for column, a in pairs}
+        self._columns.require_values(monomial := tuple(sorted(exponents.items())))
+        return monomial
+
+    def term(self, value: Any) -> Term:
+        c, monomial = listed(value, 2)
+        return self.monomial(monomial), rational(c)
+
+    def signomial(self, value: Any) -> Signomial:
+        total: Signomial = {}
+        for term in listed(value):
+            add_to(total, dict([self.term(term)]))
+        return total
