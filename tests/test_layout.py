@@ -15,6 +15,7 @@ LAYERS = [
     "native",
     "functions",
     "modeling",
+    "certificate",
     "results",
     "formats",
     "reformulate",
@@ -29,6 +30,7 @@ LAYERS = [
     "parallel",
     "methods",
     "tradeoff",
+    "certifying",
     "papers",
     "analysis",
     "solving",
@@ -37,7 +39,7 @@ LAYERS = [
     "cli",
     "__main__",
 ]
-HEAVY = {"dask", "distributed", "gpkit", "matplotlib", "networkx", "pint", "pyomo", "rich", "scipy", "sympy"}
+HEAVY = {"dask", "distributed", "flint", "gpkit", "matplotlib", "networkx", "pint", "pyomo", "rich", "scipy", "sympy"}
 HEAVY |= {"numpy.ma"}  # np.median and a plain np.unique load it
 
 

@@ -54,7 +54,7 @@ class Bounder(Method[Region]):
         self.obbt = ObbtSchedule(relaxation)
         self.jumps = Jumps(relaxation)
         self.unbounded = UnboundedBoxes(program, relaxation.lp, incumbent, monitor)
-        self.brancher = Brancher(relaxation.candidates, self.points, program, relaxation.strong_depth)
+        self.brancher = Brancher(relaxation.candidates, incumbent, self.points.try_point, program, relaxation.strong_depth)
 
     def root(self) -> Region:
         return Region(self.root_ends)

@@ -19,9 +19,9 @@ import numpy as np
 
 from signofrac.branching.candidates import Candidates, Split
 from signofrac.branching.coupling import coupling_weights
-from signofrac.heuristics.points import PointFinder
 from signofrac.reformulate.program import Program
 from signofrac.reformulate.scaling.rescaling import unit_of_variable
+from signofrac.search.incumbent import Incumbent
 from signofrac.search.nodes import Branch
 from signofrac.search.regions import Region
 from signofrac.search.tree import Unresolved
@@ -39,12 +39,17 @@ _UNKNOWN: Bounds = (-math.inf, -math.inf)
 
 class Brancher:
     def __init__(
-        self, candidates: Candidates, points: PointFinder, program: Program, strong_depth: int
+        self,
+        candidates: Candidates,
+        incumbent: Incumbent,
+        try_point: Callable[[Any], object],
+        program: Program,
+        strong_depth: int,
     ) -> None:
         """Above `strong_depth`, splits shape the whole tree, so even reliable ones get strong branching."""
-        self.candidates, self.box = candidates, candidates.box
+        self.candidates, self.incumbent, self.try_point = candidates, incumbent, try_point
         self.scores, self.pseudo_costs = candidates.scores, candidates.pseudo_costs
-        self.points, self.graph, self.incumbent = points, points.graph, points.incumbent
+        self.box, self.graph = candidates.box, candidates.box.graph
         self.names, self.strong_depth, self.weights = program.names, strong_depth, coupling_weights(program)
 
     def branches(
@@ -106,7 +111,7 @@ class Brancher:
         graph, middle = self.graph, np.empty(self.graph.variables)
         self.box.read_middle(middle)
         graph.round(middle)
-        self.points.try_point(middle)
+        self.try_point(middle)
         widths, is_nonlinear = self.box.ends[1] - self.box.ends[0], self.scores.nonlinear_columns()
         shares = np.array([self.scores.share_left(column) for column in range(graph.variables)])
         for column in np.argsort(-shares, kind="stable").tolist():

@@ -88,6 +88,8 @@ class Columns(Box):
 
     def restate(self, column: int, terms: Signomial, opened: Iterable[int]) -> None:
         self.require_identity(self.sums[column], terms, opened)
+        self.known.pop(frozenset(self.sums[column].items()), None)
+        self.known.setdefault(frozenset(terms.items()), column)
         self.sums[column] = terms
         if len(terms) == 1 and column in self.nonzero:
             self.nonzero.update(j for monomial in terms for j, _ in monomial)

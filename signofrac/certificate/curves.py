@@ -125,6 +125,11 @@ def _exprel_slope(x: Ball) -> Ball:
     return ONE / 2 if x.is_zero() else (x.exp() - _exprel(x)) / x
 
 
+def _exprel_inverse(z: Ball) -> Ball:
+    """With u = -x - 1/z, exp(x) = 1 + z x is u exp(u) = -exp(-1/z) / z. Its other root is x = 0."""
+    return ZERO if z == 1 else -1 / z - (-(-1 / z).exp() / z).lambertw(-1 if z > 1 else 0)
+
+
 def _odd(bend: int, value: Map, slope: Map, inverse: Map) -> Curve:
     return symmetric(Piece(0.0, INF, True, bend, value, slope, inverse), -1)
 
@@ -136,7 +141,7 @@ def named(function: Any) -> Curve:
         case "log":
             return [Piece(0.0, INF, True, -1, arb.log, lambda x: 1 / x, arb.exp)]
         case "exprel":
-            return [Piece(-INF, INF, True, 1, _exprel, _exprel_slope, lambda _: UNKNOWN)]
+            return [Piece(-INF, INF, True, 1, _exprel, _exprel_slope, _exprel_inverse)]
         case "tanh":
             return _odd(-1, arb.tanh, lambda x: x.sech() ** 2, arb.atanh)
         case "atan":

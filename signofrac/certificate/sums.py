@@ -49,8 +49,8 @@ class Sums:
             constant += weight * row.constant
             for j, c in row.terms.items():
                 terms[j] = terms.get(j, ZERO) + weight * c
-        for j in terms.keys() & self.inlined.keys():
-            weight, row = terms.pop(j), self.inlined[j]
+        # All leave before any enters, so that the result is linear in the weights, as `_correct` needs.
+        for weight, row in [(terms.pop(j), self.inlined[j]) for j in terms.keys() & self.inlined.keys()]:
             constant += weight * row.constant
             for k, c in row.terms.items():
                 terms[k] = terms.get(k, ZERO) + weight * c

@@ -32,6 +32,7 @@ class SafeBound:
         self.size: Doubles = np.zeros(lower.shape[0])  # of the terms summed into each of `reduced`
         self.terms: Ints = np.zeros(lower.shape[0], dtype=np.int32)  # their number
         self.rows: int = 0
+        self.noise = 0.0  # the last bound left out the multipliers up to this size
 
     def take_rows(
         self, count: cython.int, start: Ints, column: Ints, value: Doubles, lower: Doubles, upper: Doubles
@@ -42,19 +43,19 @@ class SafeBound:
 
     def least(self, y: Doubles) -> float:
         """The least that the cost can be, as far as the multipliers `y` show."""
-        bound = self._evaluate(y, 0.0)
+        self.noise = 0.0
+        bound = self._evaluate(y)
         if bound == -INF:  # noise among the duals may have reached a column without bounds
-            largest = 0.0
             for i in range(self.rows):
-                largest = max(largest, abs(y[i]))
-            bound = self._evaluate(y, 1e-11 * largest)
+                self.noise = max(self.noise, 1e-11 * abs(y[i]))
+            bound = self._evaluate(y)
         return bound
 
     def doubt(self, column: cython.int) -> float:
         """How far the exact reduced cost may lie from `reduced`."""
         return (self.terms[column] + SPARE) * (EPS / 2) * self.size[column] + TINY
 
-    def _evaluate(self, y: Doubles, noise: float) -> float:
+    def _evaluate(self, y: Doubles) -> float:
         for k in range(self.columns.shape[0]):
             j = self.columns[k]
             self.reduced[j], self.size[j] = self.cost[j], abs(self.cost[j])
@@ -63,7 +64,7 @@ class SafeBound:
         used: cython.int = 0
         for i in range(self.rows):
             side = self.row_lower[i] if y[i] > 0 else self.row_upper[i]
-            if noise < abs(y[i]) < INF and abs(side) < INF:
+            if self.noise < abs(y[i]) < INF and abs(side) < INF:
                 term = times(y[i], side)
                 used += 1
                 total += term

@@ -5,6 +5,8 @@ Neither dominates, and together they are the slowest. The one with fewer nonconv
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 
 from signofrac.engines.rows import Rows
@@ -13,11 +15,10 @@ from signofrac.reformulate.program import Program
 from signofrac.reformulate.signomial import Monomial
 from signofrac.relax.envelopes.estimators import Estimators
 from signofrac.tighten.fbbt import Box
-from signofrac.tighten.presolve import propagated
 
 
-def best_form(program: Program, chains: Box) -> Box:
-    """`chains` is the program's presolved box."""
+def best_form(program: Program, chains: Box, propagated: Callable[[Program, Forms], Box]) -> Box:
+    """`chains` is the program's presolved box, and `propagated` gives that of another lifting."""
     if not any(_gains_by_logs(program, m) for m in program.curved_monomials()):
         return chains
     logs = propagated(program, Forms(chains=False, logs=True))

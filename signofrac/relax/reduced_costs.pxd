@@ -13,6 +13,7 @@ cdef class Proof:
     cdef SafeBound safe
     cdef readonly Doubles reduced
     cdef double value
+    cdef public object witness
 
     cdef double bound(self, Doubles y, int column, double sign) except? -1
     cdef bint shows_empty(self, Doubles ray) except -1

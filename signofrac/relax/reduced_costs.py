@@ -1,5 +1,7 @@
 """What the duals of a node's LP prove: a bound, an empty box, or narrower ranges (reduced-cost fixing)."""
 
+from typing import Any
+
 import cython
 
 if not cython.compiled:
@@ -15,6 +17,8 @@ class Proof:
         self.safe = SafeBound(columns, box.lower, box.upper)
         self.reduced: Doubles = self.safe.reduced
         self.value = -INF
+        self.witness: Any = None
+        """For a certificate: it is shown each `SafeBound` with its multipliers, and may reject it."""
 
     def bound(self, y: Doubles, column: cython.int, sign: float) -> float:
         """The least that `sign * x[column]` can be."""
@@ -23,6 +27,8 @@ class Proof:
         safe.cost[column] = sign
         try:
             self.value = safe.least(y)
+            if self.witness is not None and self.value > -INF and not self.witness.accepts(safe, y):
+                self.value = -INF
         finally:
             safe.cost[column] = 0.0
         return self.value

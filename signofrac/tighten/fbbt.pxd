@@ -6,7 +6,7 @@ from signofrac.tighten cimport intervals
 from signofrac.tighten.step_arguments cimport StepArguments
 
 cdef double HUGE, RUNAWAY, LARGE_TERM, NEARLY, CANCELLED, CLEAR_OF_ROUNDING, OF_WIDTH, OF_END, NOISE
-cdef int FIRST_STEPS, PASSES
+cdef int FIRST_STEPS, PASSES, LOWER, UPPER, EMPTIED
 
 @cython.final
 cdef class Box:
@@ -14,6 +14,7 @@ cdef class Box:
     cdef readonly object ends
     cdef readonly Doubles lower, upper
     cdef readonly bint is_empty
+    cdef public list trail
     cdef Doubles first_lower, first_upper
     cdef bint is_settling
     cdef StepArguments step_arguments
@@ -24,6 +25,7 @@ cdef class Box:
     cpdef void narrow(self, int column, double lower, double upper) noexcept
     cpdef void discard(self) noexcept
     cpdef bint propagate(self) noexcept
+    cdef void _empty_at(self, int column) noexcept
     cdef void _wake(self, int step) noexcept
     cdef int _next(self) noexcept
     cdef void _row(self, int row) noexcept

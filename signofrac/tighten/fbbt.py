@@ -52,6 +52,9 @@ OF_WIDTH, OF_END = 1e-3, 0.05
 NOISE = 1e-12  # of the ends of a range that is all but a point
 FIRST_STEPS, PASSES = 200, 20  # a propagation may take so many steps and passes, since bounds can creep
 
+LOWER, UPPER, EMPTIED = 1, 2, 4  # what a narrowing did, as bits
+globals().update(LOWER=LOWER, UPPER=UPPER, EMPTIED=EMPTIED)  # compiled, they exist at C level only
+
 
 class Box:
     """Narrowing a column wakes the rows and operations that hold it; `propagate` runs until all sleep."""
@@ -62,6 +65,8 @@ class Box:
         self.lower: Doubles = self.ends[0]
         self.upper: Doubles = self.ends[1]
         self.is_empty = False
+        self.trail: list[Any] | None = None
+        """For a certificate: each narrowing as (step, column, what moved). Outside FBBT the step is -1."""
 
         # Steps are the rows, then the operations.
         self.steps: int = graph.rows + graph.operations
@@ -133,7 +138,7 @@ class Box:
             return
         graph = self.graph
         if lower > upper:
-            self.is_empty = True
+            self._empty_at(column)
             return
         lower = min(lower, HUGE) if lower > max(old_lower, -HUGE) else old_lower
         upper = max(upper, -HUGE) if upper < min(old_upper, HUGE) else old_upper
@@ -151,8 +156,10 @@ class Box:
                 return
             self.ran_away[column] = self.rounds
         if lower > upper or (graph.nonzero[column] and lower == 0 and upper == 0):
-            self.is_empty = True
+            self._empty_at(column)
             return
+        if self.trail is not None and not self.is_empty:
+            self.trail.append((self.current, column, LOWER * (lower > old_lower) + UPPER * (upper < old_upper)))
         self.lower[column], self.upper[column] = lower, upper
 
         least = OF_WIDTH * (upper - lower) + NOISE * min(abs(lower), abs(upper))
@@ -205,6 +212,11 @@ class Box:
         return self.propagate()
 
     def discard(self) -> None:
+        self._empty_at(-1)
+
+    def _empty_at(self, column: cython.int) -> None:
+        if self.trail is not None and not self.is_empty:
+            self.trail.append((self.current, column, EMPTIED))
         self.is_empty = True
 
     def propagate(self) -> bool:
@@ -269,7 +281,7 @@ class Box:
         slack_up = upper - least + error * (size_least + abs(upper)) + underflow_least
         slack_down = most - lower + error * (size_most + abs(lower)) + underflow_most
         if (slack_up < 0 and infinite_least == 0) or (slack_down < 0 and infinite_most == 0):
-            self.is_empty = True
+            self.discard()
             return
         for k in range(first, last):
             j, a = graph.row_column[k], graph.row_value[k]
@@ -290,7 +302,7 @@ class Box:
                 elif a < 0:
                     self.narrow(j, below(over(top, a)), above(over(bottom, a)))
         j = graph.row_result[row]
-        if j >= 0 and graph.nonzero[j]:
+        if j >= 0 and graph.nonzero[j] and self.trail is None:  # a certificate knows no rounding
             if self.lower[j] < 0:
                 self._cut_rounding(row, 1.0)
             if self.upper[j] > 0:

@@ -11,7 +11,7 @@ from signofrac.reformulate.lifting.norms import add_norm, squares_under_root
 from signofrac.reformulate.program import Program
 from signofrac.reformulate.signomial import ONE, Monomial, Signomial, is_linear, raised, single
 
-_LONGEST_CHAIN = 8  # factors; a longer product is split in halves
+LONGEST_CHAIN = 8  # factors; a longer product is split in halves
 
 
 class Chains:
@@ -69,7 +69,7 @@ class Chains:
         elif top and bottom:
             self._operation(monomial, QUOTIENT, (self.column(top), self.column(raised(bottom, -1))))
         else:
-            cut = len(monomial) - 1 if len(monomial) <= _LONGEST_CHAIN else len(monomial) // 2
+            cut = len(monomial) - 1 if len(monomial) <= LONGEST_CHAIN else len(monomial) // 2
             self._operation(monomial, PRODUCT, (self.column(monomial[:cut]), self.column(monomial[cut:])))
 
     def _power(self, monomial: Monomial, base: int, exponent: float) -> None:

@@ -10,7 +10,7 @@ from signofrac.reformulate.lifting.builder import Builder
 from signofrac.reformulate.lifting.chains import Chains
 from signofrac.reformulate.lifting.granular import in_steps
 from signofrac.reformulate.lifting.graph import EXP, LOG, MAX, OVER, UNDER, Graph
-from signofrac.reformulate.lifting.log_variables import CONCAVE_TERMS, LogSpace, plain_variables
+from signofrac.reformulate.lifting.log_variables import CONCAVE_TERMS, LogSpace, has_tree, plain_variables
 from signofrac.reformulate.lifting.norms import Squares, squares_under_root
 from signofrac.reformulate.lifting.sides import select_sides
 from signofrac.reformulate.presolve.quadratic import as_squares
@@ -38,6 +38,19 @@ def lift(program: Program, forms: Forms) -> Graph:
     lifter.add_cost()
     select_sides(lifter.built)
     return Graph(lifter.built)
+
+
+def gains_by_comparing(small: Signomial, large: Signomial, plain: set[Monomial], forms: Forms) -> bool:
+    """Whether `log(small) <= log(large)`, for positive terms, says more than a row of monomials."""
+    if not small or not 0 < len(large) <= CONCAVE_TERMS:
+        return False
+    if list(large) == [ONE]:
+        if len(small) > 1:  # the row of monomials is convex in log space already
+            return False
+    elif plain.issuperset(filter(None, large)):
+        return False
+    is_long = len(large) > 1 or (forms.chains and len(small) > _SHORT_ROW)
+    return not (is_long and all(map(is_linear, small | large)))
 
 
 class _Lifter:
@@ -104,19 +117,11 @@ class _Lifter:
                 built.objective_factor, built.objective_offset = coefficient, cost.get(ONE, 0.0)
 
     def _compare_logarithms(self, terms: Signomial, sign: float, side: float) -> bool:
-        """State `sign * (terms - side) <= 0` in log space, if that says more than a row of monomials."""
+        """State `sign * (terms - side) <= 0` in log space, if that gains."""
         terms = add_to(scaled(terms, sign), constant(-sign * side))
         small = {monomial: c for monomial, c in terms.items() if c > 0}
         large = {monomial: -c for monomial, c in terms.items() if c < 0}
-        has_logarithms = small and large and all(map(self._suits_logs, terms))
-        if not has_logarithms or len(large) > CONCAVE_TERMS:
-            return False
-        if len(small) > 1 and list(large) == [ONE]:  # the row of monomials is convex in log space already
-            return False
-        if self.plain.issuperset(filter(None, large)) and list(large) != [ONE]:
-            return False
-        is_long = len(large) > 1 or (self.forms.chains and len(small) > _SHORT_ROW)
-        if is_long and all(map(is_linear, terms)):
+        if not (gains_by_comparing(small, large, self.plain, self.forms) and all(map(self._suits_logs, terms))):
             return False
         self.logs.compare(small, large)
         return True
@@ -132,13 +137,13 @@ class _Lifter:
         is_guarded = column in program.nonzero or column in program.restricted
         if not (is_guarded and isinstance(terms, dict) and any(len(monomial) == 2 for monomial in terms)):
             return None
-        return None if self.forms.logs and self.logs.has_tree(column) else as_squares(terms)
+        return None if self.forms.logs and has_tree(program, column, self.forms.chains) else as_squares(terms)
 
     def _suits_logs(self, monomial: Monomial) -> bool:
         """Not with a norm that is convex as it stands, and would not be in log variables."""
         program = self.program
         return program.has_logarithm(monomial) and not any(
-            a % 1 == 0.5 and not self.logs.has_tree(j) and squares_under_root(program, j) for j, a in monomial
+            a % 1 == 0.5 and not has_tree(program, j, self.forms.chains) and squares_under_root(program, j) for j, a in monomial
         )
 
     def _column(self, monomial: Monomial) -> int:

@@ -20,7 +20,7 @@ from signofrac.reformulate.signomial import Monomial, Signomial, single
 CONCAVE_TERMS = 4  # a longer sum has more nonconvex dimensions as a tree than as one column
 _TREE_BESIDE_CHAINS = 12  # terms; where there are chains too, a longer sum gets no tree
 _MOST_PASSES = 5  # in which variables turn out to need a logarithm
-_ROUNDING = 3e-13  # of the logarithms of two coefficients, which may be near 700
+COMPARISON_ROUNDING = 3e-13  # of the logarithms of two coefficients, which may be near 700
 
 
 class Affine(NamedTuple):
@@ -54,6 +54,14 @@ def plain_variables(program: Program) -> set[Monomial]:
     return set()
 
 
+def has_tree(program: Program, column: int, beside_chains: bool) -> bool:
+    """Whether the column is a positive sum whose logarithm is built from those of its terms."""
+    terms = program.definitions.get(column)
+    if not terms or isinstance(terms, Function) or (beside_chains and len(terms) > _TREE_BESIDE_CHAINS):
+        return False
+    return all(c > 0 and program.has_logarithm(monomial) for monomial, c in terms.items())
+
+
 class LogSpace:
     def __init__(self, program: Program, built: Builder, *, beside_chains: bool) -> None:
         self.program, self.built, self.beside_chains = program, built, beside_chains
@@ -78,7 +86,7 @@ class LogSpace:
     def compare(self, small: Signomial, large: Signomial) -> None:
         """The row `small <= large`, both with positive coefficients."""
         difference = self.of_sum(small).minus(self.of_sum(large))
-        self.built.row(-math.inf, difference.terms, _ROUNDING - difference.constant, UNDER)
+        self.built.row(-math.inf, difference.terms, COMPARISON_ROUNDING - difference.constant, UNDER)
 
     def column(self, form: Affine) -> int:
         if not form.constant and list(form.terms.values()) == [1]:
@@ -95,7 +103,7 @@ class LogSpace:
 
     def _add_log(self, column: int) -> None:
         built, terms = self.built, self.program.definitions.get(column)
-        if not (isinstance(terms, dict) and self.has_tree(column)):
+        if not (isinstance(terms, dict) and has_tree(self.program, column, self.beside_chains)):
             logarithm = built.operation(LOG, built.column(), (column,), couples=terms is None)
         elif len(terms) <= CONCAVE_TERMS:
             logarithm = self._own_column(self.of_sum(terms))
@@ -104,16 +112,6 @@ class LogSpace:
             logarithm = self._own_column(self.of_sum(terms, UNDER))
             built.operation(LOG, logarithm, (column,), sides=BOTH if self.beside_chains else OVER)
         built.pair(column, logarithm)
-
-    def has_tree(self, column: int) -> bool:
-        terms = self.program.definitions.get(column)
-        if (
-            not terms
-            or isinstance(terms, Function)
-            or (self.beside_chains and len(terms) > _TREE_BESIDE_CHAINS)
-        ):
-            return False
-        return all(c > 0 and self.program.has_logarithm(monomial) for monomial, c in terms.items())
 
     def _own_column(self, form: Affine) -> int:
         """A column for `form` that the LP keeps and that is no column's log variable yet."""
