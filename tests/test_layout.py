@@ -39,7 +39,19 @@ LAYERS = [
     "cli",
     "__main__",
 ]
-HEAVY = {"dask", "distributed", "flint", "gpkit", "matplotlib", "networkx", "pint", "pyomo", "rich", "scipy", "sympy"}
+HEAVY = {
+    "dask",
+    "distributed",
+    "flint",
+    "gpkit",
+    "matplotlib",
+    "networkx",
+    "pint",
+    "pyomo",
+    "rich",
+    "scipy",
+    "sympy",
+}
 HEAVY |= {"numpy.ma"}  # np.median and a plain np.unique load it
 
 

@@ -22,8 +22,8 @@ from signofrac.search.tree import Method, Unresolved
 from signofrac.tighten.fbbt import Box
 
 FEWEST_CURVES = 16  # with fewer, the LP and OBBT are quicker than Newton's method
-_MOST_ROOT_ROUNDS = 6  # of tightening; any other node gets one
-_LEAST_SHRINKAGE = 0.2  # the share of the widths that a round must take off to be repeated
+MOST_ROOT_ROUNDS = 6  # of tightening; any other node gets one
+LEAST_SHRINKAGE = 0.2  # the share of the widths that a round must take off to be repeated
 
 
 def relaxation_for(box: Box, incumbent: Incumbent, monitor: Monitor) -> LpRelaxation:
@@ -54,7 +54,9 @@ class Bounder(Method[Region]):
         self.obbt = ObbtSchedule(relaxation)
         self.jumps = Jumps(relaxation)
         self.unbounded = UnboundedBoxes(program, relaxation.lp, incumbent, monitor)
-        self.brancher = Brancher(relaxation.candidates, incumbent, self.points.try_point, program, relaxation.strong_depth)
+        self.brancher = Brancher(
+            relaxation.candidates, incumbent, self.points.try_point, program, relaxation.strong_depth
+        )
 
     def root(self) -> Region:
         return Region(self.root_ends)
@@ -101,7 +103,7 @@ class Bounder(Method[Region]):
     def _tighten(self, node: Node[Region]) -> None:
         """Heuristics, reduced-cost fixing, OBBT and the relaxation again, for as long as that pays."""
         relaxation, is_obbt_due = self.relaxation, self.obbt.is_due(node.depth)
-        for _ in range(1 if node.depth else _MOST_ROOT_ROUNDS):
+        for _ in range(1 if node.depth else MOST_ROOT_ROUNDS):
             self._look_for_points(node)
             if not self.dives and self.lp_dives.is_due(relaxation.work) and relaxation.has_fractional():
                 self.lp_dives.dive()
@@ -119,7 +121,7 @@ class Bounder(Method[Region]):
                 return
             relaxation.restore(warm_start)
             relaxation.solve(node, self._look_for_points)
-            if not self._is_open(node) or shrinkage < _LEAST_SHRINKAGE:
+            if not self._is_open(node) or shrinkage < LEAST_SHRINKAGE:
                 break
         if relaxation.has_basis() and self._is_open(node):
             self.points.try_point(relaxation.point())

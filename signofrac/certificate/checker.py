@@ -38,7 +38,9 @@ def check(model: Model, path: Path) -> Verdict:
     except OSError as error:
         raise ModelError(f"{path}: cannot be read: {error.strerror}") from None
     claim = checker.claim
-    return Verdict(not reason, claim and str(claim), claim and claim.bound, reason, checker.point, checker.leaves)
+    return Verdict(
+        not reason, claim and str(claim), claim and claim.bound, reason, checker.point, checker.leaves
+    )
 
 
 class Checker:
@@ -111,6 +113,8 @@ class Checker:
         j = self.statements.hints.column(column)
         following = box.neighbours(j, math.nextafter(below, INF))[1]
         is_discrete = j in box.integers or j in box.catalogues
-        require(above <= (following if is_discrete and abs(below) < 2**52 else below), "the halves leave a gap")
+        require(
+            above <= (following if is_discrete and abs(below) < 2**52 else below), "the halves leave a gap"
+        )
         self._waiting.append((box.mark(), j, above))
         box.narrow(j, -INF, below)

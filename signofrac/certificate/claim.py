@@ -85,7 +85,9 @@ class Claim:
     def __str__(self) -> str:
         if self.bound is None:
             softened = ", ".join(f"{name} by {goal.worst!r}" for name, goal in self._soft().items())
-            return "no point meets all constraints" + (f", even if they may miss {softened}" if softened else "")
+            return "no point meets all constraints" + (
+                f", even if they may miss {softened}" if softened else ""
+            )
         if self.goals:
             goals = "; ".join(self._described(name, goal) for name, goal in self.goals.items())
             return f"no feasible point has a satisfaction above {self.bound!r}, for the goals {goals}"
@@ -97,16 +99,26 @@ class Claim:
 
     def _described(self, name: str, goal: Goal) -> str:
         best, worst = (self.signs.get(name, 1) * end + 0.0 for end in goal[:2])
-        extras = [goal.shape] * (goal.shape != "linear") + [f"importance {goal.importance!r}"] * (goal.importance < 1)
+        extras = [goal.shape] * (goal.shape != "linear") + [f"importance {goal.importance!r}"] * (
+            goal.importance < 1
+        )
         return ", ".join([f"{name} from {best!r} (best) to {worst!r}", *extras])
 
     def _goal(self, name: str, entry: Any) -> Goal:
-        require(name in self.signs or name in self.reading.bodies, f"the model has nothing named {name!r:.60}")
+        require(
+            name in self.signs or name in self.reading.bodies, f"the model has nothing named {name!r:.60}"
+        )
         match entry:
-            case {"best": best, "worst": worst, "shape": str(shape), "importance": weight} if shape in _SHAPES:
+            case {"best": best, "worst": worst, "shape": str(shape), "importance": weight} if (
+                shape in _SHAPES
+            ):
                 sign = self.signs.get(name, 1)
                 goal = Goal(sign * real(best), sign * real(worst), shape, real(weight))
-                if goal.best <= goal.worst and 0 < goal.importance <= 1 and (name in self.signs or not goal.best):
+                if (
+                    goal.best <= goal.worst
+                    and 0 < goal.importance <= 1
+                    and (name in self.signs or not goal.best)
+                ):
                     return goal
         raise Malformed(f"the goal {name!r:.60} is not as the format has it")
 

@@ -105,7 +105,9 @@ def polyline(function: Any) -> Curve:
 
     def line(start: float, end: float, x0: float, y0: float, slope: Ball) -> Piece:
         def value(x: Ball) -> Ball:
-            return arb(y0) if slope.is_zero() else arb(heights[float(x)]) if x == end else y0 + slope * (x - x0)
+            return (
+                arb(y0) if slope.is_zero() else arb(heights[float(x)]) if x == end else y0 + slope * (x - x0)
+            )
 
         return Piece(start, end, slope > 0, 0, value, lambda _: slope, lambda z: x0 + (z - y0) / slope)
 
@@ -113,7 +115,11 @@ def polyline(function: Any) -> Curve:
     heights = {-INF: math.nan, INF: math.nan} | dict(points)
     before, after = map(arb, function.piece_slopes[[0, -1]].tolist())
     inner = [line(a, b, a, ya, (arb(yb) - ya) / (arb(b) - a)) for (a, ya), (b, yb) in pairwise(points)]
-    return [line(-INF, points[0][0], *points[0], before), *inner, line(points[-1][0], INF, *points[-1], after)]
+    return [
+        line(-INF, points[0][0], *points[0], before),
+        *inner,
+        line(points[-1][0], INF, *points[-1], after),
+    ]
 
 
 def _exprel(x: Ball) -> Ball:
@@ -145,7 +151,9 @@ def named(function: Any) -> Curve:
         case "tanh":
             return _odd(-1, arb.tanh, lambda x: x.sech() ** 2, arb.atanh)
         case "atan":
-            return _odd(-1, arb.atan, lambda x: 1 / (1 + x * x), lambda z: z.tan() if z < arb.pi() / 2 else UNKNOWN)
+            return _odd(
+                -1, arb.atan, lambda x: 1 / (1 + x * x), lambda z: z.tan() if z < arb.pi() / 2 else UNKNOWN
+            )
         case "sinh":
             return _odd(1, arb.sinh, arb.cosh, arb.asinh)
         case "asinh":
@@ -159,4 +167,6 @@ def named(function: Any) -> Curve:
 
 # As functions of d = b - a, what max(a, b) and log(exp(a) + exp(b)) add to a. Only cuts use these.
 RAMP = [Piece(-INF, INF, True, 1, lambda d: d.max(ZERO), lambda d: ONE if d > 0 else ZERO, lambda _: UNKNOWN)]
-SOFTPLUS = [Piece(-INF, INF, True, 1, lambda d: d.exp().log1p(), lambda d: 1 / (1 + (-d).exp()), lambda _: UNKNOWN)]
+SOFTPLUS = [
+    Piece(-INF, INF, True, 1, lambda d: d.exp().log1p(), lambda d: 1 / (1 + (-d).exp()), lambda _: UNKNOWN)
+]

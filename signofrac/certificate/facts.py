@@ -79,7 +79,9 @@ class Graph(NamedTuple):
             if target == self.z:
                 _narrow_to_union(box, target, [piece.image(a, b) for piece, a, b in parts])
             elif target == self.x:
-                _narrow_to_union(box, target, [piece.preimage(a, b, *box.range(self.z)) for piece, a, b in parts])
+                _narrow_to_union(
+                    box, target, [piece.preimage(a, b, *box.range(self.z)) for piece, a, b in parts]
+                )
 
     def tangent(self, box: Box, sign: int, point: float) -> Row:
         for piece, *_ in pieces_on(self.curve, point, point):

@@ -48,7 +48,9 @@ class Lines:
                     if self.number == 1:
                         text = text.removeprefix(b"\xef\xbb\xbf")
                     if text[:1] + text[-1:] != (b"[]" if self.number > 1 else b"{}"):
-                        raise Malformed(_NO_STEP if self.number > 1 else "this is not a certificate of signofrac")
+                        raise Malformed(
+                            _NO_STEP if self.number > 1 else "this is not a certificate of signofrac"
+                        )
                     yield text
                 if file.read(1024).strip():
                     raise Malformed("more follows the end")

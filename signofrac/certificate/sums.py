@@ -83,7 +83,9 @@ class Sums:
             case Graph() as graph, ["secant", slope, point]:
                 (lower, upper), (left, right) = self.columns.range(graph.x), self._gap(graph.x, real(point))
                 ranges = [(lower, min(left, upper)), (max(right, lower), upper)]
-                return graph.line(sign, arb(real(slope)), real(point), ranges if left < right else [(lower, upper)])
+                return graph.line(
+                    sign, arb(real(slope)), real(point), ranges if left < right else [(lower, upper)]
+                )
             case _, [] | ["mccormick", _, _] | ["tangent", _] | ["secant", _, _]:
                 raise Refused(f"fact {entry[0]} has no such row or cut")
         raise Malformed("an entry of the sum is no row and no cut")

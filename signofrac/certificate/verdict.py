@@ -51,6 +51,8 @@ class Verdict:
             (least, most), violation, share, violated = self.point.objective, *self.point[1:]
             is_sharp = math.isclose(least, most, rel_tol=1e-12)
             lines["objective"] = f"{most:.12g}" if is_sharp else f"from {least!r} to {most!r}"
-            lines["violation"] = f"{violation:.2g} of {violated} ({share:.2g} of its size)" if violated else "none"
+            lines["violation"] = (
+                f"{violation:.2g} of {violated} ({share:.2g} of its size)" if violated else "none"
+            )
         lines["leaves"] = str(self.leaves)
         return "\n".join(f"{label:<11}{text}" for label, text in lines.items() if text)

@@ -49,7 +49,9 @@ class Aim:
 
     def ceilings(self) -> dict[str, float]:
         """By the name of the objective, that of the search first."""
-        require(self.incumbent.point is None, "the search met a point that the claim denies, within tolerances")
+        require(
+            self.incumbent.point is None, "the search met a point that the claim denies, within tolerances"
+        )
         return {next(iter(self.model.objectives), ""): self.incumbent.cutoff}
 
     def concluded(self) -> tuple[Result, dict[str, Any]]:

@@ -27,8 +27,8 @@ from signofrac.reformulate.lifting.graph import (
 )
 from signofrac.reformulate.lifting.lift import Forms, gains_by_comparing
 from signofrac.reformulate.lifting.log_variables import (
-    CONCAVE_TERMS,
     COMPARISON_ROUNDING,
+    CONCAVE_TERMS,
     has_tree,
     plain_variables,
 )
@@ -37,7 +37,9 @@ from signofrac.reformulate.program import Function, Program, Row
 
 
 class Lifting:
-    def __init__(self, ledger: Ledger, program: Program, bodies: Sequence[int], cost: int, forms: Forms) -> None:
+    def __init__(
+        self, ledger: Ledger, program: Program, bodies: Sequence[int], cost: int, forms: Forms
+    ) -> None:
         self.ledger, self.columns, self.program, self.forms = ledger, ledger.columns, program, forms
         self.built = built = Builder(program)
         self.row_facts: list[int] = []
@@ -64,7 +66,9 @@ class Lifting:
     def _add_definition(self, column: int, definition: Any) -> None:
         if not isinstance(definition, Function):
             self._add_sum(column)
-        elif definition.name == "log" and self.forms.logs and self.columns.log_of[definition.args[0]] == column:
+        elif (
+            definition.name == "log" and self.forms.logs and self.columns.log_of[definition.args[0]] == column
+        ):
             self._log_of(definition.args[0])
         elif (kind := {"max": MAX, "exp": EXP, "log": LOG}.get(definition.name)) is not None:
             self._operation(("state", column), kind, column, definition.args)
@@ -96,7 +100,10 @@ class Lifting:
         built.cost = built.objective = column
         match [term for term in terms.items() if term[0]]:
             case [(monomial, c)] if self.forms.logs and not self.forms.chains and self._has_log(monomial):
-                built.objective, built.objective_sign = self._log_column((monomial, 1.0)), 1.0 if c > 0 else -1.0
+                built.objective, built.objective_sign = (
+                    self._log_column((monomial, 1.0)),
+                    1.0 if c > 0 else -1.0,
+                )
                 built.objective_factor, built.objective_offset = float(c), float(terms.get((), 0.0))
 
     def _linear(self, terms: Signomial) -> dict[int, float]:
@@ -143,7 +150,11 @@ class Lifting:
             return False
         (a, in_a), (b, in_b) = self._whole(positive, BOTH), self._whole(negative, BOTH)
         linear, offset = self._affine(ratio(a, b))
-        ends = (-math.inf, COMPARISON_ROUNDING - offset) if sign > 0 else (-COMPARISON_ROUNDING - offset, math.inf)
+        ends = (
+            (-math.inf, COMPARISON_ROUNDING - offset)
+            if sign > 0
+            else (-COMPARISON_ROUNDING - offset, math.inf)
+        )
         self.built.row(ends[0], linear, ends[1], UNDER if sign > 0 else OVER)
         self.row_facts.append(self.ledger.fact("compare", column, side, a, b, in_a | in_b | {column}))
         return True

@@ -42,7 +42,9 @@ def certified(model: Model, result: Result, monitor: Monitor, path: Path) -> Res
             spool.save(path, text)
         result = replace(result, certificate=str(path))
     except (Refused, OverflowError, Stop, KeyboardInterrupt, MemoryError) as cause:
-        result = replace(result, reason=joined(result.reason, f"no certificate was written: {_why(cause, monitor)}"))
+        result = replace(
+            result, reason=joined(result.reason, f"no certificate was written: {_why(cause, monitor)}")
+        )
     return replace(result, nodes=monitor.nodes, seconds=monitor.seconds)
 
 

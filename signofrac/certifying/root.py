@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
@@ -40,7 +41,7 @@ class Root:
             self._impose(columns.costs[name], -math.inf, ceiling)
         columns.strictly_under[self.cost] = self.cutoff
         columns.narrow(self.cost, upper=self.cutoff)
-        self._liftings: dict[int, Lifting] = {}
+        self._liftings: dict[Box, Lifting] = {}
 
     def presolved(self) -> tuple[Program, Lifting, Box]:
         """Raises `Infeasible` if the steps so far leave no such point."""
@@ -54,7 +55,7 @@ class Root:
         if self._signs(curved) != signs:  # they decide what is convex
             box = self._propagated(program, CHAINS)
         box = best_form(program, box, self._propagated)
-        lifting = self._liftings[id(box)]
+        lifting = self._liftings[box]
         for column, row in enumerate(np.asarray(box.graph.inlined).tolist()):
             if row >= 0:
                 self.ledger.write("inline", lifting.row_facts[row], column)
@@ -70,8 +71,7 @@ class Root:
         take_ranges(program, self.columns)
         lifting = Lifting(self.ledger, program, self._bodies, self.cost, forms)
         box = Box(lifting.graph)
-        self._liftings[id(box)], box.trail = lifting, (trail := [])
-        lifting.box = box
+        self._liftings[box], box.trail = lifting, (trail := list[Any]())
         box.propagate()
         trail.append(None)
         box.propagate_afresh()  # small changes wake no step

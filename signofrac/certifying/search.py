@@ -51,7 +51,13 @@ class _NoCuts(Cuts):
 
 class Search:
     def __init__(
-        self, program: Program, lifting: Lifting, box: Box, incumbent: Incumbent, monitor: Monitor, spool: Spool
+        self,
+        program: Program,
+        lifting: Lifting,
+        box: Box,
+        incumbent: Incumbent,
+        monitor: Monitor,
+        spool: Spool,
     ) -> None:
         self.box, self.graph, self.spool = box, box.graph, spool
         self.incumbent, self.monitor, self.cutoff = incumbent, monitor, incumbent.cutoff
@@ -87,12 +93,19 @@ class Search:
         for half in halves:
             proof, is_lower_half = (yield half), half.lower == -math.inf
             if not proof.needed[2 * half.column + is_lower_half]:
-                return Proof([self.spool.add(self.trimmer.steps(trail, proof.needed)), proof.text], proof.needed)
+                return Proof(
+                    [self.spool.add(self.trimmer.steps(trail, proof.needed)), proof.text], proof.needed
+                )
             proof.needed[2 * half.column + is_lower_half] = 0
             needed |= proof.needed
-            texts[is_lower_half], ends[is_lower_half] = proof.text, half.upper if is_lower_half else half.lower
+            texts[is_lower_half], ends[is_lower_half] = (
+                proof.text,
+                half.upper if is_lower_half else half.lower,
+            )
         split = ["split", halves[0].column, ends[True], ends[False]]
-        return Proof([self.spool.add([*self.trimmer.steps(trail, needed), split]), texts[True], texts[False]], needed)
+        return Proof(
+            [self.spool.add([*self.trimmer.steps(trail, needed), split]), texts[True], texts[False]], needed
+        )
 
     def _bound(self, node: Node[Region]) -> tuple[list[Any], list[Region]]:
         """The node's trail, and its halves unless it is closed."""

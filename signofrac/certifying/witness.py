@@ -31,7 +31,9 @@ if not cython.compiled:
 
 DOUBTFUL = 1e-12  # of its terms: the checker may find a smaller reduced cost with the other sign
 WIDER = 16.0  # times a column's present size: on a larger first range, such a cost matters
-INSIDE = 1e-9  # of the distance between two values of a discrete column: a point this far from both is between
+INSIDE = (
+    1e-9  # of the distance between two values of a discrete column: a point this far from both is between
+)
 FARTHEST = 700.0  # past this, a log-sum is straight in floats
 
 

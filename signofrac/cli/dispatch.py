@@ -25,6 +25,7 @@ COMMANDS = {
     "alpha-cuts": "find the best-case and the robust optimum under fuzzy data, level by level",
     "alternatives": "rank the best designs that differ in their discrete choices",
     "conflict": "show why a model is infeasible, and the least relaxation that mends it",
+    "check": "verify a certificate that solve wrote, without trusting the solver",
     "explain": "show the steps of the method sos2 on a model, and which method auto takes",
     "bench": "time signofrac beside SCIP on sets of models, and check the answers",
     "reproduce": "print the papers' figures beside computed ones",

@@ -1,4 +1,4 @@
-"""The files that commands write: `--csv`, `--save`, `--plot` and `--trace`.
+"""The files that commands write: `--csv`, `--save`, `--certificate`, `--plot` and `--trace`.
 
 Each is checked before the job, which may be long, and is written whole or not at all.
 """
@@ -22,7 +22,7 @@ _PICTURES = (".png", ".svg", ".pdf")
 
 def check_outputs(arguments: Namespace) -> None:
     taken: dict[Path, str] = {}
-    for flag in ("checkpoint", "csv", "save"):
+    for flag in ("checkpoint", "csv", "save", "certificate"):
         if (file := getattr(arguments, flag, None)) is None:
             continue
         if flag != "checkpoint":

@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from signofrac.analysis.fuzzy.report import AlphaCuts
     from signofrac.analysis.sensitivity.sensitivities import Sensitivities
     from signofrac.analysis.sweeps.report import Sweep
+    from signofrac.certificate.verdict import Verdict
     from signofrac.results.result import Result
     from signofrac.results.worst_case import WorstCase
     from signofrac.tradeoff.pareto.front import Front
@@ -211,7 +212,13 @@ class Model:
         write(self, path)
         self._warn_of_ranges("a .mod file")
 
-    def solve(self, *, history: bool = False, **options: Unpack[Keywords]) -> Result:
+    def solve(
+        self,
+        *,
+        history: bool = False,
+        certificate: str | PathLike[str] | None = None,
+        **options: Unpack[Keywords],
+    ) -> Result:
         """Find and prove the global optimum.
 
         The keywords mirror the flags of `signofrac solve`: `time_limit` in seconds, `gap`, `workers`, `start`
@@ -220,11 +227,22 @@ class Model:
         With `uncertain` parameters or a `tolerance` on variables, the design holds in every scenario,
         `objective` is its worst case, and `robustness` has the price and the scenarios.
 
+        With `certificate`, a proof of the bound is written to that file, gzipped if its name ends in `.gz`.
+
         It prints nothing and leaves the model as it is. Ctrl-C raises `Interrupted`.
         """
         from signofrac.solving.jobs import solve
 
-        return solve(self, self._options(options), history)
+        return solve(self, self._options(options), history, certificate)
+
+    def check(self, certificate: str | PathLike[str]) -> Verdict:
+        """Whether the file proves its claim about this model, with its parameters' present values.
+
+        It uses none of the solver, and needs python-flint. A file that is no certificate raises `ModelError`.
+        """
+        from signofrac.solving.jobs import check
+
+        return check(self, certificate)
 
     def pareto(
         self, points: int | None = None, *, width: float | None = None, **options: Unpack[Keywords]

@@ -15,17 +15,18 @@ from signofrac.reformulate.program import Program
 from signofrac.reformulate.signomial import Monomial
 from signofrac.relax.envelopes.estimators import Estimators
 from signofrac.tighten.fbbt import Box
+from signofrac.tighten.presolve import propagated
 
 
-def best_form(program: Program, chains: Box, propagated: Callable[[Program, Forms], Box]) -> Box:
-    """`chains` is the program's presolved box, and `propagated` gives that of another lifting."""
+def best_form(program: Program, chains: Box, lifted: Callable[[Program, Forms], Box] = propagated) -> Box:
+    """`chains` is the program's presolved box, and `lifted` gives that of another lifting."""
     if not any(_gains_by_logs(program, m) for m in program.curved_monomials()):
         return chains
-    logs = propagated(program, Forms(chains=False, logs=True))
+    logs = lifted(program, Forms(chains=False, logs=True))
     in_chains, in_logs = nonconvex_operations(chains), nonconvex_operations(logs)
     if 2 * in_logs <= in_chains:
         return logs
-    return chains if in_logs >= in_chains else propagated(program, Forms(chains=True, logs=True))
+    return chains if in_logs >= in_chains else lifted(program, Forms(chains=True, logs=True))
 
 
 def nonconvex_operations(box: Box) -> int:

@@ -12,7 +12,7 @@ cdef class Proof:
     cdef Box box
     cdef SafeBound safe
     cdef readonly Doubles reduced
-    cdef double value
+    cdef readonly double value
     cdef public object witness
 
     cdef double bound(self, Doubles y, int column, double sign) except? -1

@@ -78,6 +78,8 @@ class Result(Tabular):
     robustness: Robustness | None = field(default=None, compare=False)
     """After a solve with uncertain data: its price, and the scenarios. `objective`, `objectives` and
     `constraints` are then the worst cases, and indexing by an expression gives its nominal value."""
+    certificate: str | None = field(default=None, compare=False)
+    """The file to which `solve(certificate=...)` wrote its proof. If it wrote none, `reason` says why."""
     _cells: dict[str, dict[str, tuple[Cell, Units | None]]] = field(default_factory=dict, compare=False)
     """For each choice from a table, the chosen row by column."""
     _translate: Callable[[Any], Any] | None = field(default=None, compare=False)
@@ -143,6 +145,8 @@ class Result(Tabular):
             }
         if self.robustness is not None:
             content["robustness"] = self.robustness.to_dict()
+        if self.certificate is not None:
+            content["certificate"] = self.certificate
         if self.history is not None:
             content["history"] = self.history.to_list()
         return content

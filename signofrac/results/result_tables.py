@@ -125,6 +125,7 @@ def summary_tables(result: Result) -> list[Table]:
     if result.bound is not None:
         gap = "" if result.gap is None else f" (gap {result.gap:.2g})"
         summary.append(("bound", amount(result.bound, _objective_units(result)) + gap))
+    summary += labelled(certificate=result.certificate)
     summary.append(("effort", f"{effort(result.nodes, result.seconds)}, method {result.method}"))
     if result.ranges:
         goals: Table = [("objective", "value", "best", "worst", "membership")]

@@ -40,7 +40,7 @@ _PREFERENCES = ("weights", "order", "limits", "ranges", "payoff", "membership", 
 
 
 def version_for(result: Result) -> int:
-    return 1 if result.robustness is None else 2
+    return 1 if result.robustness is None and result.certificate is None else 2
 
 
 def save(
@@ -67,6 +67,8 @@ def result_content(result: Result, units: dict[str, Units]) -> dict[str, Any]:
         content["robustness"] = own.to_dict() | {
             "nominal": own.nominal and result_content(own.nominal, units)
         }
+    if result.certificate is not None:
+        content["certificate"] = result.certificate
     return content | {
         "units": result.units._asdict(),
         "constraints": {name: entry._asdict() for name, entry in result.constraints.items()},
@@ -217,6 +219,7 @@ def result_in(field: Field, units: Mapping[str, Units]) -> Result:
         history=field["history"].optional(lambda entries: History(entries.each(progress))),
         constraints=field["constraints"].by_name(constraint),
         robustness=robustness(field["robustness"]) if "robustness" in field.value else None,
+        certificate=field["certificate"].text() if "certificate" in field.value else None,
         _cells=field["rows"].by_name(lambda row: row.by_name(cell)),
     )
 

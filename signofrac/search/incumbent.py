@@ -130,6 +130,11 @@ class Incumbent:
             self._grant(1.0)
             self._examined = self.point
 
+    def allow(self, gap: float) -> None:
+        """Take over an absolute gap that an earlier search for this point was granted."""
+        self.allowance = max(self.allowance, gap)
+        self._lower_cutoff()
+
     def _grant(self, share: float) -> None:
         problem, options = self.problem, self.options
         if options.abs_gap is not None or self.point is None:

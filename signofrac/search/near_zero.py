@@ -15,6 +15,7 @@ to zero at the open end of a condition is allowed 1e-8 of its size where its ter
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Sequence
 
 from signofrac.modeling.errors import Undefined
@@ -108,6 +109,10 @@ def allowance_in_the_limit(problem: Problem) -> float:
 
 def note(allowance: float, cause: str = "the optimum is near zero") -> str:
     return f"{cause}, so an absolute gap of {allowance:.2g} was allowed; abs_gap sets another"
+
+
+def without_note(reason: str | None) -> str | None:
+    return reason and re.sub(r"(^|; )[^;]*was allowed; abs_gap sets another", "", reason).removeprefix("; ")
 
 
 def _own_moves(check: Check) -> dict[int, float]:

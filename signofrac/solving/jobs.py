@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
 from functools import partial
+from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from signofrac.asymptotics.unboundedness import noting_limits
@@ -18,6 +19,7 @@ from signofrac.modeling.model import Model
 from signofrac.modeling.options import Options
 from signofrac.modeling.preferences import has_preferences
 from signofrac.modeling.problem import Problem
+from signofrac.results.export import as_path, writable
 from signofrac.results.report import joined
 from signofrac.results.result import Interrupted, Result
 from signofrac.search.monitor import Monitor
@@ -30,6 +32,7 @@ if TYPE_CHECKING:
     from signofrac.analysis.fuzzy.report import AlphaCuts
     from signofrac.analysis.sweeps.report import Sweep
     from signofrac.analysis.sweeps.sweep import Build
+    from signofrac.certificate.verdict import Verdict
     from signofrac.results.worst_case import WorstCase
 
 T = TypeVar("T")
@@ -37,12 +40,28 @@ T = TypeVar("T")
 _ADVICE = "`signofrac conflict FILE` or `model.conflict()` names the constraints and bounds at fault"
 
 
-def solve(model: Model, options: Options, history: bool = False) -> Result:
-    def work(model: Model, monitor: Monitor) -> Result:
-        result = _advised(solve_within(model, monitor), options)
+def solve(model: Model, options: Options, history: bool = False, certificate: Any = None) -> Result:
+    proof = None if certificate is None else writable(certificate)
+    if proof and is_uncertain(model, options):
+        raise ModelError("a solve with uncertain data or tolerances has no certificate")
+
+    def work(read: Model, monitor: Monitor) -> Result:
+        result = _advised(solve_within(read, monitor), options)
+        if proof:
+            from signofrac.certifying.proving import certified
+
+            result = certified(model, result, monitor, proof)
         return replace(result, history=monitor.history()) if isinstance(monitor, Recorder) else result
 
     return job(model, work, options, takes_uncertainty=True, watch=Recorder if history else Monitor)
+
+
+def check(model: Model, certificate: Any) -> Verdict:
+    if find_spec("flint") is None:
+        raise ModelError("checking a certificate needs python-flint: pip install python-flint")
+    from signofrac.certificate.checker import check
+
+    return check(model, as_path(certificate))
 
 
 def solve_within(model: Model, monitor: Monitor) -> Result:

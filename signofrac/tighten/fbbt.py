@@ -159,7 +159,9 @@ class Box:
             self._empty_at(column)
             return
         if self.trail is not None and not self.is_empty:
-            self.trail.append((self.current, column, LOWER * (lower > old_lower) + UPPER * (upper < old_upper)))
+            self.trail.append(
+                (self.current, column, LOWER * (lower > old_lower) + UPPER * (upper < old_upper))
+            )
         self.lower[column], self.upper[column] = lower, upper
 
         least = OF_WIDTH * (upper - lower) + NOISE * min(abs(lower), abs(upper))

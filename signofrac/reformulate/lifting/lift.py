@@ -121,7 +121,9 @@ class _Lifter:
         terms = add_to(scaled(terms, sign), constant(-sign * side))
         small = {monomial: c for monomial, c in terms.items() if c > 0}
         large = {monomial: -c for monomial, c in terms.items() if c < 0}
-        if not (gains_by_comparing(small, large, self.plain, self.forms) and all(map(self._suits_logs, terms))):
+        if not (
+            gains_by_comparing(small, large, self.plain, self.forms) and all(map(self._suits_logs, terms))
+        ):
             return False
         self.logs.compare(small, large)
         return True
@@ -143,7 +145,8 @@ class _Lifter:
         """Not with a norm that is convex as it stands, and would not be in log variables."""
         program = self.program
         return program.has_logarithm(monomial) and not any(
-            a % 1 == 0.5 and not has_tree(program, j, self.forms.chains) and squares_under_root(program, j) for j, a in monomial
+            a % 1 == 0.5 and not has_tree(program, j, self.forms.chains) and squares_under_root(program, j)
+            for j, a in monomial
         )
 
     def _column(self, monomial: Monomial) -> int:

@@ -10,13 +10,22 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
+from signofrac.modeling.options import Options
 from signofrac.tradeoff.criteria import Point, Vector
 from signofrac.tradeoff.fuzzy.memberships import Goal
 from signofrac.tradeoff.ranges import WORST, Ranges
+from signofrac.tradeoff.study import FINEST
 
 _LEAST_T = 0.01  # a smaller T gets the gap of this one
 _UNRESOLVED = 1e-3  # of the precision: the part of a cost's scale that no solve is asked to tell
 _FINEST_GAP = 1e-12  # of a shortfall
+
+
+def satisfaction_gap(options: Options, shortfall: float, least_t: float = _LEAST_T) -> float:
+    """The gap holds for the shortfall and for T."""
+    if options.abs_gap is None:
+        return max(options.gap, FINEST) * min(shortfall, max(1 - shortfall, least_t))
+    return max(options.abs_gap, options.gap * min(shortfall, 1 - shortfall), _FINEST_GAP * shortfall)
 
 
 class Shortfalls:
@@ -90,11 +99,7 @@ class Shortfalls:
         return max(least, default=0.0)
 
     def gap(self, shortfall: float, *, least_t: float = _LEAST_T) -> float:
-        """The gap holds for the shortfall and for T."""
-        options = self.study.options
-        if options.abs_gap is None:
-            return self.study.precision * min(shortfall, max(1 - shortfall, least_t))
-        return max(options.abs_gap, options.gap * min(shortfall, 1 - shortfall), _FINEST_GAP * shortfall)
+        return satisfaction_gap(self.study.options, shortfall, least_t)
 
     def is_proven(self, point: Point) -> bool:
         return self.assured(point) - self.bound() <= self.gap(self.at(point, credited=True))
