@@ -11,3 +11,5 @@ cdef class Trimmer:
     cpdef object steps(self, object trail, Ints needed)
     cdef int _sides_read(self, int step, int column, int moved) noexcept
     cdef void _add_use(self, object steps, int step, object targets, int read, Ints needed)
+    cdef int _needed_part(self, int column, int moved, Ints needed) noexcept
+    cdef void _need_operation(self, int operation, Ints needed) noexcept

@@ -58,7 +58,7 @@ def solve(model: Model, options: Options, history: bool = False, certificate: An
 
 def check(model: Model, certificate: Any) -> Verdict:
     if find_spec("flint") is None:
-        raise ModelError("checking a certificate needs python-flint: pip install python-flint")
+        raise ModelError("a check needs python-flint: pip install 'signofrac[check]'")
     from signofrac.certificate.checker import check
 
     return check(model, as_path(certificate))
