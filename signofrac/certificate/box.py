@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_left, bisect_right
+from collections.abc import Iterable
 
 INF = math.inf
 
@@ -58,6 +59,11 @@ class Box:
         elif (lower, upper) != self.range(column):
             self._changes.append((column, *self.range(column)))
             self.lower[column], self.upper[column] = lower, upper
+
+    def exclude_zero(self, columns: Iterable[int]) -> None:
+        for column in columns:
+            self.nonzero.add(column)
+            self.narrow(column)
 
     def mark(self) -> tuple[int, bool]:
         return len(self._changes), self.is_empty

@@ -7,19 +7,16 @@ from typing import Any
 
 from signofrac.certificate.box import INF, Box
 from signofrac.certificate.signomials import (
-    MOST_TERMS,
     Monomial,
     Signomial,
     Term,
     add_to,
     alone,
+    constant,
     monomial_product,
-    product,
     require,
-    whole_power,
+    substituted,
 )
-
-HIGHEST_POWER = 32  # that is multiplied out
 
 
 class Columns(Box):
@@ -91,29 +88,27 @@ class Columns(Box):
         self.known.pop(frozenset(self.sums[column].items()), None)
         self.known.setdefault(frozenset(terms.items()), column)
         self.sums[column] = terms
-        if len(terms) == 1 and column in self.nonzero:
-            self.nonzero.update(j for monomial in terms for j, _ in monomial)
+        self.infer_nonzero(column)
+
+    def infer_nonzero(self, column: int) -> None:
+        """No factor of a sum's term is zero if the term is all of a sum that is not zero, or if an end of the
+        sum's range makes it exceed terms that are never negative, and of which one is positive."""
+        terms = self.sums[column]
         self._note_kind(column, terms)
+        if len(terms) == 1 and self.is_nonzero(column):
+            self.exclude_zero(j for monomial in terms for j, _ in monomial)
+        for sign, end in ((1.0, self.lower[column]), (-1.0, self.upper[column])):
+            if abs(end) < INF:
+                excess = add_to(constant(-sign * end), terms, sign)
+                larger = [monomial for monomial, c in excess.items() if c > 0]
+                if len(larger) == 1 and self._sign({m: -c for m, c in excess.items() if c < 0}) > 0:
+                    self.exclude_zero(j for j, _ in larger[0])
 
     def require_identity(self, left: Signomial, right: Signomial, opened: Iterable[int]) -> None:
         difference = add_to(dict(left), right, -1.0)
         for column in opened:
-            difference = self.opened(difference, column)
+            difference = substituted(difference, column, self.sums[column])
         require(not difference, "the identity does not hold")
-
-    def opened(self, terms: Signomial, column: int) -> Signomial:
-        """With the sum that defines the column in its place, in each term where it can be multiplied out."""
-        total: Signomial = {}
-        inner = self.sums[column]
-        for monomial, c in terms.items():
-            n, part = dict(monomial).get(column, 0), {monomial: c}
-            if n and n % 1 == 0 and abs(n) <= HIGHEST_POWER and (n > 0 or len(inner) == 1):
-                part = {tuple(pair for pair in monomial if pair[0] != column): c}
-                # Under a negative power the column is not zero, and so none of its one term's factors is.
-                for factor in [inner] * int(n) or [dict(whole_power(term, int(n)) for term in inner.items())]:
-                    part = product(part, factor)
-            require(len(add_to(total, part)) <= MOST_TERMS, "an identity has too many terms")
-        return total
 
     def require_values(self, monomial: Monomial) -> None:
         for j, a in monomial:
@@ -125,9 +120,14 @@ class Columns(Box):
         are_whole = (j in self.integers and a > 0 and a % 1 == 0 for monomial in terms for j, a in monomial)
         if all(c % 1 == 0 for c in terms.values()) and all(are_whole):
             self.integers.add(column)
-        are_nonnegative = (self.lower[j] >= 0 or a % 2 == 0 for monomial in terms for j, a in monomial)
-        is_nonnegative = all(c > 0 for c in terms.values()) and all(are_nonnegative)
-        cannot_cancel = is_nonnegative or len(terms) == 1
-        if cannot_cancel and any(all(self.is_nonzero(j) for j, _ in monomial) for monomial in terms):
+        sign = self._sign(terms)
+        if sign > 0 or (len(terms) == 1 and all(self.is_nonzero(j) for monomial in terms for j, _ in monomial)):
             self.nonzero.add(column)
-        self.narrow(column, 0.0 if is_nonnegative else -INF)
+        self.narrow(column, 0.0 if sign >= 0 else -INF)
+
+    def _sign(self, terms: Signomial) -> int:
+        """1 if the signs of the factors show that it is positive, 0 if that it is not negative, or else -1."""
+        factors = (self.lower[j] >= 0 or a % 2 == 0 for monomial in terms for j, a in monomial)
+        if not (all(c > 0 for c in terms.values()) and all(factors)):
+            return -1
+        return int(any(all(self.is_nonzero(j) for j, _ in monomial) for monomial in terms))

@@ -6,8 +6,9 @@ operation leaves its domain in the box, since a point where an expression has no
 
 from __future__ import annotations
 
-from signofrac.certificate.columns import HIGHEST_POWER, Columns
+from signofrac.certificate.columns import Columns
 from signofrac.certificate.signomials import (
+    HIGHEST_POWER,
     Refused,
     Signomial,
     Term,
@@ -111,7 +112,7 @@ class Reading(Columns):
         else:
             monomial, c = ((self._column(base) if p % 1 == 0 else self._nonnegative(base), p),), 1.0
         if p < 0:
-            self.nonzero.update(j for j, _ in monomial)
+            self.exclude_zero(j for j, _ in monomial)
         return {monomial: c}
 
     def _nonnegative(self, terms: Signomial) -> int:
@@ -122,7 +123,7 @@ class Reading(Columns):
 
     def _function(self, function: object, terms: Signomial) -> Signomial:
         if function == "log":
-            self.nonzero.add(self._nonnegative(terms))
+            self.exclude_zero([self._nonnegative(terms)])
         return {alone(self.call(function, self._column(terms))): 1.0}
 
     def _extremum(self, args: list[Signomial], sign: float) -> Signomial:

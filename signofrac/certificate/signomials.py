@@ -15,7 +15,8 @@ Signomial = dict[Monomial, Number]
 Term = tuple[Monomial, Number]
 
 _MOST_BITS = 20_000  # of a numerator and its denominator
-MOST_TERMS = 20_000  # of a product, before like terms are collected
+HIGHEST_POWER = 32  # that is multiplied out
+_MOST_TERMS = 20_000  # of a product, before like terms are collected
 
 
 class Refused(Exception):
@@ -66,7 +67,7 @@ def monomial_product(left: Monomial, right: Monomial) -> Monomial:
 
 
 def product(left: Signomial, right: Signomial) -> Signomial:
-    require(len(left) * len(right) <= MOST_TERMS, "a product has too many terms")
+    require(len(left) * len(right) <= _MOST_TERMS, "a product has too many terms")
     total: Signomial = {}
     for monomial, c in left.items():
         add_to(total, {monomial_product(monomial, other): d for other, d in right.items()}, c)
@@ -77,6 +78,20 @@ def whole_power(term: Term, n: int) -> Term:
     """(c x^a)^n = c^n x^(a n) for a whole n other than zero, wherever the left side has a value."""
     monomial, c = term
     return tuple((j, times(a, float(n))) for j, a in monomial), c if c == 1 else exact(Fraction(c) ** n)
+
+
+def substituted(terms: Signomial, column: int, inner: Signomial) -> Signomial:
+    """With `inner`, which equals the column, in its place in each term where that can be multiplied out."""
+    total: Signomial = {}
+    for monomial, c in terms.items():
+        n, part = dict(monomial).get(column, 0), {monomial: c}
+        if n and n % 1 == 0 and abs(n) <= HIGHEST_POWER and (n > 0 or len(inner) == 1):
+            part = {tuple(pair for pair in monomial if pair[0] != column): c}
+            # Under a negative power the column is not zero, and so none of its one term's factors is.
+            for factor in [inner] * int(n) or [dict(whole_power(term, int(n)) for term in inner.items())]:
+                part = product(part, factor)
+        require(len(add_to(total, part)) <= _MOST_TERMS, "an identity has too many terms")
+    return total
 
 
 def ratio(top: Term, bottom: Term) -> Term:

@@ -40,6 +40,8 @@ class Statements:
                 columns.logarithm(hints.term(term))
             case ["exprel", z]:
                 columns.exprel(hints.column(z))
+            case ["nonzero", z]:
+                columns.infer_nonzero(hints.column(z))
             case ["restate", z, terms, opened]:
                 columns.restate(hints.column(z), hints.signomial(terms), hints.columns(opened))
             case _:

@@ -43,6 +43,16 @@ class Ledger:
         self.columns.restate(column, terms, opened := list(opened))
         self.write("restate", column, _signomial(terms), opened)
 
+    def infer_nonzero(self, sums: list[int]) -> None:
+        """Until no sum tells more."""
+        columns, count = self.columns, -1
+        while count < (count := len(columns.nonzero)):
+            for column in sums:
+                before = len(columns.nonzero), len(columns.integers), columns.mark()
+                columns.infer_nonzero(column)
+                if before != (len(columns.nonzero), len(columns.integers), columns.mark()):
+                    self.write("nonzero", column)
+
     def fact(self, rule: str, *hints: Any) -> int:
         """Its number. The hints are columns, sides, terms, and last the set of the columns to open."""
         if (key := (rule, *hints)) not in self._facts:

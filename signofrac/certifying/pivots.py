@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-_LEAST_PIVOT = 1e-4  # the weights then move by at most about their rounding over this
+_LEAST_PIVOT = 1e-7  # the weights then move by at most about their rounding over this
 
 
 def pivots_for(columns: Sequence[int], shares: dict[int, dict[int, float]]) -> list[tuple[int, int]] | None:

@@ -49,6 +49,9 @@ class Root:
             raise Infeasible
         restate(self.ledger)
         program, self._bodies = program_of(self.ledger, self._sides, self.cost)
+        if any(self.columns.range(j) == (0, math.inf) for j in program.curved_columns() if j < program.variables):
+            # In log variables, infinite ranges do little harm.
+            self.ledger.infer_nonzero(sorted(self.columns.sums))
         curved = program.curved_columns()
         signs = self._signs(curved)
         box = self._propagated(program, CHAINS)
@@ -70,6 +73,8 @@ class Root:
     def _propagated(self, program: Program, forms: Forms) -> Box:
         take_ranges(program, self.columns)
         lifting = Lifting(self.ledger, program, self._bodies, self.cost, forms)
+        if self.columns.is_empty:
+            raise Infeasible
         box = Box(lifting.graph)
         self._liftings[box], box.trail = lifting, (trail := list[Any]())
         box.propagate()

@@ -17,6 +17,7 @@ from signofrac.bounding.obbt_schedule import ObbtSchedule
 from signofrac.bounding.steps import LEAST_SHRINKAGE, MOST_ROOT_ROUNDS
 from signofrac.branching.rule import Brancher
 from signofrac.certifying.lifting import Lifting
+from signofrac.certifying.poles import Poles
 from signofrac.certifying.spool import Spool, Text
 from signofrac.certifying.trimming import Trimmer
 from signofrac.certifying.witness import Witness
@@ -27,6 +28,8 @@ from signofrac.search.monitor import Monitor
 from signofrac.search.nodes import Node
 from signofrac.search.regions import Region
 from signofrac.tighten.fbbt import Box
+
+_BESIDE = 1e-3  # of a variable: tangents this far from the optimum lose little of the gap
 
 
 class CutoffFell(Exception):
@@ -65,6 +68,8 @@ class Search:
         relaxation.cuts = _NoCuts(relaxation.lp, monitor.check)
         relaxation.lp.proof.witness = Witness(relaxation.lp, lifting.row_facts, lifting.operation_facts)
         self.trimmer = Trimmer(self.graph, lifting.row_facts, lifting.operation_facts)
+        self._is_infinite = bool(np.isinf(box.ends[:, np.flatnonzero(box.graph.relaxed)]).any())
+        self.poles = Poles(relaxation.lp, monitor.check)
         self.obbt = ObbtSchedule(relaxation)
         self.brancher = Brancher(relaxation.candidates, incumbent, self._offer, program, 0)
 
@@ -115,8 +120,10 @@ class Search:
         if self._enter(node.region, trail):
             relaxation.enter(node.region)
             if not node.depth and self.incumbent.point is not None:
-                relaxation.add_tangents_at_incumbent()
-            self._solve(node)
+                self._add_tangents_about(np.array(self.incumbent.point))
+            self.poles.empty_box()
+            if self._is_open():
+                self._solve(node)
         self.brancher.learn(node.region, relaxation.objective if self._is_open() else math.inf)
         if self._is_open():
             self._tighten(node)
@@ -140,9 +147,17 @@ class Search:
         box.trail = trail
         return box.propagate() and self._is_open()
 
+    def _add_tangents_about(self, point: Any) -> None:
+        """Those at an optimum leave the LP flat in many directions, where unbounded columns get no pivots."""
+        moves = _BESIDE * np.cos(np.arange(len(point))) if self._is_infinite else 0.0
+        for factors in (1 + moves, 1 - moves)[: 1 + self._is_infinite]:
+            self.relaxation.lp.estimators.touch(point * factors)
+
     def _solve(self, node: Node[Region]) -> None:
         """The last sum then narrows the objective, or empties the box, and fixes by reduced costs."""
         box, graph, relaxation = self.box, self.graph, self.relaxation
+        if self._is_infinite:  # an optimum's duals are more exact than a ray, as unbounded columns need
+            relaxation.lp.free(graph.objective)
         relaxation.solve(node, lambda _: self._offer(relaxation.point()))
         if relaxation.objective == math.inf:
             box.discard()

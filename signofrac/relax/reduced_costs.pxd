@@ -15,6 +15,6 @@ cdef class Proof:
     cdef readonly double value
     cdef public object witness
 
-    cdef double bound(self, Doubles y, int column, double sign) except? -1
+    cpdef double bound(self, Doubles y, int column, double sign) except? -1
     cdef bint shows_empty(self, Doubles ray) except -1
     cpdef void narrow_by_reduced_costs(self, double ceiling) noexcept
