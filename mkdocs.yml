@@ -17,6 +17,7 @@ nav:
       - guides/objectives.md
       - guides/analysis.md
       - guides/robust.md
+      - guides/certificates.md
       - guides/watching.md
       - guides/parallel.md
   - Other systems:
@@ -31,6 +32,7 @@ nav:
       - reference/api.md
       - .mod files: reference/mod-files.md
       - .nl files: reference/nl-files.md
+      - reference/certificate-format.md
   - The papers:
       - papers/shirin-nejad.md
       - papers/sums-of-ratios.md

@@ -37,10 +37,8 @@ def check(model: Model, path: Path) -> Verdict:
         raise ModelError(f"{path}, line {lines.number}: {fault}") from None
     except OSError as error:
         raise ModelError(f"{path}: cannot be read: {error.strerror}") from None
-    claim = checker.claim
-    return Verdict(
-        not reason, claim and str(claim), claim and claim.bound, reason, checker.point, checker.leaves
-    )
+    words, bound = (str(checker.claim), checker.claim.bound) if checker.claim else (None, None)
+    return Verdict(not reason, words, bound, reason, checker.point, checker.leaves)
 
 
 class Checker:

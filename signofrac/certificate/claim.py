@@ -14,7 +14,7 @@ from signofrac.certificate.reading import Reading
 from signofrac.certificate.signomials import require
 from signofrac.modeling.expression import number
 
-# The membership at a level, which runs from 0 at the worst value to 1 at the best, and its inverse. Each rises.
+# The membership at a level, which is 0 at the worst value and 1 at the best, and its inverse. Each rises.
 _SHAPES = {
     "linear": (lambda z: z, lambda mu: mu),
     "exponential": (lambda z: z.expm1() / ONE.expm1(), lambda mu: (mu * ONE.expm1()).log1p()),
@@ -75,7 +75,9 @@ class Claim:
             return
         for name, column in reading.bodies.items():
             reading.narrow(column, *self.sides(name, bound or 0.0))
-        for name, column in reading.costs.items() if bound is not None else ():
+        if bound is None:
+            return
+        for name, column in reading.costs.items():
             if self.goals:
                 reading.narrow(column, -INF, up(self.goals[name].most(bound)) if name else INF)
             else:

@@ -121,12 +121,12 @@ class Columns(Box):
         if all(c % 1 == 0 for c in terms.values()) and all(are_whole):
             self.integers.add(column)
         sign = self._sign(terms)
-        if sign > 0 or (len(terms) == 1 and all(self.is_nonzero(j) for monomial in terms for j, _ in monomial)):
+        if sign > 0 or (len(terms) == 1 and all(self.is_nonzero(j) for j, _ in next(iter(terms)))):
             self.nonzero.add(column)
         self.narrow(column, 0.0 if sign >= 0 else -INF)
 
     def _sign(self, terms: Signomial) -> int:
-        """1 if the signs of the factors show that it is positive, 0 if that it is not negative, or else -1."""
+        """1 if the signs of the factors make it positive, 0 if they make it at least zero, or else -1."""
         factors = (self.lower[j] >= 0 or a % 2 == 0 for monomial in terms for j, a in monomial)
         if not (all(c > 0 for c in terms.values()) and all(factors)):
             return -1

@@ -85,7 +85,7 @@ def substituted(terms: Signomial, column: int, inner: Signomial) -> Signomial:
     total: Signomial = {}
     for monomial, c in terms.items():
         n, part = dict(monomial).get(column, 0), {monomial: c}
-        if n and n % 1 == 0 and abs(n) <= HIGHEST_POWER and (n > 0 or len(inner) == 1):
+        if n and n % 1 == 0 and -HIGHEST_POWER <= n <= HIGHEST_POWER and (n > 0 or len(inner) == 1):
             part = {tuple(pair for pair in monomial if pair[0] != column): c}
             # Under a negative power the column is not zero, and so none of its one term's factors is.
             for factor in [inner] * int(n) or [dict(whole_power(term, int(n)) for term in inner.items())]:

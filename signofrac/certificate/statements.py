@@ -1,4 +1,4 @@
-"""The steps that define columns and state facts. They come before the first split, so they hold in all cases."""
+"""The steps that define columns and state facts. They precede the first split, so they hold in all cases."""
 
 from __future__ import annotations
 

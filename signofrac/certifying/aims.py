@@ -12,6 +12,7 @@ from typing import Any
 
 from signofrac.certificate.signomials import require
 from signofrac.methods.outcome_to_result import result_of
+from signofrac.modeling.constraint import Constraint
 from signofrac.modeling.expression import number
 from signofrac.modeling.model import Model
 from signofrac.modeling.problem import Problem
@@ -66,9 +67,9 @@ class Aim:
 class NoPoint(Aim):
     def __init__(self, model: Model, result: Result, monitor: Monitor) -> None:
         super().__init__(model, result, monitor)
-        options = monitor.options
+        options, soft = monitor.options, monitor.options.soft or {}
         self.incumbent = Incumbent(Problem.of(admissible(model, options)), options)
-        self.goals = [Goal(c, *c.given_range(options)) for c in criteria_of(model, options) if c.is_soft]
+        self.goals = [Goal(c, 0.0, soft[c.name]) for c in criteria_of(model, options) if c.is_soft]
         for goal in self.goals:
             self._soften(goal.criterion.name, goal.worst)
 
@@ -80,9 +81,8 @@ class Bound(Aim):
     def __init__(self, model: Model, result: Result, monitor: Monitor) -> None:
         super().__init__(model, result, monitor)
         self.incumbent = incumbent = Incumbent(Problem.of(model), monitor.options)
-        incumbent.restore(point := tuple(map(float, result.x.values())))
+        incumbent.restore(tuple(map(float, result.x.values())))
         require(incumbent.point is not None, "the point meets the constraints only up to rounding")
-        self._point = point
         if not incumbent.is_within_gap(incumbent.problem.sign * (result.bound or 0.0)):
             incumbent.allow(abs(self.objective - (result.bound or 0.0)))
 
@@ -109,7 +109,7 @@ class Satisfaction(Aim):
         self.bound = min(1.0, self.objective + _CLAIMED * gap)
         self.is_trivial = self.bound == 1
         self._ceilings: dict[str, float] = {}
-        demands = {}
+        demands: dict[str, Constraint] = {}
         for goal in self.goals:
             most = goal.best + goal.spread * goal.lag_for(1 - self.objective - _SEARCHED * gap)
             demands |= goal.criterion.at_most("membership of", most)

@@ -1,4 +1,4 @@
-"""The checker's columns and facts, as the solver asks for them, and the lines that will tell it to make them."""
+"""The checker's columns and facts, as the solver asks for them, and the lines that make them."""
 
 from __future__ import annotations
 

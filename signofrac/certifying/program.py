@@ -24,7 +24,7 @@ def program_of(ledger: Ledger, sides: Sides, cost: int) -> tuple[Program, list[i
     bodies = [j for j in sides if j >= program.variables]
     forms: Any = columns.sums
     for j in bodies:
-        terms = forms[j] if j not in columns.calls else {alone(j): 1.0}
+        terms: Any = forms[j] if j not in columns.calls else {alone(j): 1.0}
         program.rows.append(Row("", sides[j][0], terms, sides[j][1]))
     program.cost = forms[cost]
     program.restricted = {j for j in columns.restricted if j >= program.variables}

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from contextlib import suppress
 
-from signofrac.certificate.columns import Columns
+from signofrac.certificate.reading import Reading
 from signofrac.certificate.signomials import (
     Monomial,
     Refused,
     Signomial,
     add_to,
     alone,
+    monomial_product,
     product,
     ratio,
     substituted,
@@ -51,19 +52,19 @@ def _distribute(ledger: Ledger, column: int) -> None:
         ledger.restate(column, terms, sorted(opened, reverse=True))
 
 
-def _distributed(columns: Columns, monomial: Monomial) -> int | None:
+def _distributed(columns: Reading, monomial: Monomial) -> int | None:
     """The one sum among its factors, if the others are variables that are better multiplied into it."""
     if not 1 < len(monomial) <= _LONGEST_DISTRIBUTED + 1 or monomial[-2][0] >= len(columns.model.variables):
         return None
     column, a = monomial[-1]
-    if a != 1 or column in columns.calls or (terms := columns.sums.get(column)) is None:
+    if a != 1 or not _is_sum(columns, column):
         return None
-    own = {j for j, _ in monomial}
+    terms, own = columns.sums[column], {j for j, _ in monomial}
     return column if len(terms) <= _SHORT_SUM or any(j in own for other in terms for j, _ in other) else None
 
 
 def _as_positive_terms(ledger: Ledger, column: int) -> bool:
-    """A hollow section's b h^3 - c g^3, with c = b - w and g = h - f, has only positive terms in c, w, g, f."""
+    """A hollow section's b h^3 - c g^3, with c = b - w and g = h - f, is a positive sum in c, w, g, f."""
     columns = ledger.columns
     terms = columns.sums[column]
     if not 1 < len(terms) <= _MOST_TERMS or min(terms.values()) > 0:
@@ -81,7 +82,7 @@ def _as_positive_terms(ledger: Ledger, column: int) -> bool:
     return is_positive
 
 
-def _is_depth(columns: Columns, column: int) -> bool:
+def _is_depth(columns: Reading, column: int) -> bool:
     """Whether it is a variable less multiples of one or two others."""
     terms, count = columns.sums.get(column, {}), len(columns.model.variables)
     is_linear = all(
@@ -97,35 +98,38 @@ def _factor(ledger: Ledger, exponential: int) -> set[int]:
     """
     columns = ledger.columns
     t = columns.calls[exponential][1]
-    argument = (
-        columns.sums[t] if t not in columns.calls and len(columns.sums.get(t, ())) == 1 else {alone(t): 1.0}
-    )
+    argument: Signomial = _form(columns, t) if len(_form(columns, t)) == 1 else {alone(t): 1.0}
     users = [j for j, terms in columns.sums.items() if len(terms) > 1 and _holds_once(terms, exponential)]
     for w in (j for monomial in argument for j, a in monomial if a == 1):
         quotients = {j: q for j in users if (q := _at_zero_over(columns, j, exponential, w)) is not None}
         if quotients and not columns.nonzero.isdisjoint([w, *quotients]):
-            ledger.exprel(exponential)
-            rise = product(product(argument, {((w, -1.0),): 1.0}), {alone(columns.call("exprel", t)): 1.0})
+            rise = product(argument, {monomial_product(((w, -1.0),), alone(ledger.exprel(exponential))): 1.0})
+            opened = [exponential, *(j for j in (t, w) if _is_sum(columns, j))]
             for j, quotient in quotients.items():
                 held = {m: c for m, c in columns.sums[j].items() if (exponential, 1) in m}
-                rest = add_to(dict(quotient), substituted(held, exponential, rise))
-                inner = {} if len(rest) == 1 else {ledger.sum(rest): 1.0}
-                terms = product({alone(w): 1.0}, {tuple(inner.items()): 1.0} if inner else rest)
-                sums = [k for k in (t, w) if k in columns.sums and k not in columns.calls]
-                ledger.restate(j, terms, [*inner, exponential, *sums])
+                rest = ledger.sum(add_to(quotient, substituted(held, exponential, rise)))
+                ledger.restate(j, {monomial_product(alone(w), alone(rest)): 1.0}, [rest, *opened])
             return set(quotients)
     return set()
+
+
+def _is_sum(columns: Reading, column: int) -> bool:
+    return column in columns.sums and column not in columns.calls
+
+
+def _form(columns: Reading, column: int) -> Signomial:
+    return columns.sums[column] if _is_sum(columns, column) else {alone(column): 1.0}
 
 
 def _holds_once(terms: Signomial, column: int) -> bool:
     return {a for monomial in terms for j, a in monomial if j == column} == {1}
 
 
-def _at_zero_over(columns: Columns, column: int, exponential: int, w: int) -> Signomial | None:
+def _at_zero_over(columns: Reading, column: int, exponential: int, w: int) -> Signomial | None:
     """The sum with 1 for the exponential, over w, if that is zero or one term."""
     if not (terms := substituted(columns.sums[column], exponential, {(): 1.0})):
         return {}
-    divisor = columns.sums[w] if w in columns.sums and w not in columns.calls else {alone(w): 1.0}
+    divisor = _form(columns, w)
     for term in divisor.items():
         monomial, c = ratio(next(iter(terms.items())), term)
         if product({monomial: c}, divisor) == terms:

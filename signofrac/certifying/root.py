@@ -49,10 +49,9 @@ class Root:
             raise Infeasible
         restate(self.ledger)
         program, self._bodies = program_of(self.ledger, self._sides, self.cost)
-        if any(self.columns.range(j) == (0, math.inf) for j in program.curved_columns() if j < program.variables):
-            # In log variables, infinite ranges do little harm.
-            self.ledger.infer_nonzero(sorted(self.columns.sums))
         curved = program.curved_columns()
+        if any(self.columns.range(j) == (0, math.inf) for j in curved if j < program.variables):
+            self.ledger.infer_nonzero(sorted(self.columns.sums))  # in logarithms, such ranges do little harm
         signs = self._signs(curved)
         box = self._propagated(program, CHAINS)
         if self._signs(curved) != signs:  # they decide what is convex

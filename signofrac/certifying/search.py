@@ -197,7 +197,7 @@ class Search:
         if not halves or self.graph.is_discrete(halves[0].column):
             return halves
         at = min(half.upper for half in halves) / 2 + max(half.lower for half in halves) / 2
-        return [half._replace(**{"upper" if half.lower == -math.inf else "lower": at}) for half in halves]
+        return [h._replace(upper=at) if h.lower == -math.inf else h._replace(lower=at) for h in halves]
 
     def _offer(self, point: Any) -> None:
         self.graph.round(point)
