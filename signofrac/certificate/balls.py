@@ -11,8 +11,8 @@ from typing import Any
 
 from flint import arb, fmpq
 
-from signofrac.certificate.box import INF
-from signofrac.certificate.signomials import Number
+from signofrac.certificate.algebra.box import INF
+from signofrac.certificate.algebra.signomials import Number
 
 Ball = Any
 ZERO, ONE, UNKNOWN = arb(0), arb(1), arb("nan")

@@ -9,13 +9,13 @@ from typing import Any
 
 from flint import ctx
 
-from signofrac.certificate.box import INF
+from signofrac.certificate.algebra.box import INF
+from signofrac.certificate.algebra.reading import Reading
+from signofrac.certificate.algebra.signomials import Refused, require
 from signofrac.certificate.claim import Claim
 from signofrac.certificate.hints import Malformed, index, listed, real
 from signofrac.certificate.lines import FORMAT, VERSION, Lines
 from signofrac.certificate.point import evaluated
-from signofrac.certificate.reading import Reading
-from signofrac.certificate.signomials import Refused, require
 from signofrac.certificate.statements import Statements
 from signofrac.certificate.sums import Sums
 from signofrac.certificate.verdict import Point, Verdict

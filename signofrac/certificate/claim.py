@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 from flint import arb
 
+from signofrac.certificate.algebra.box import INF
+from signofrac.certificate.algebra.reading import Reading
+from signofrac.certificate.algebra.signomials import require
 from signofrac.certificate.balls import ONE, ZERO, Ball, down, up
-from signofrac.certificate.box import INF
 from signofrac.certificate.hints import Malformed, real
-from signofrac.certificate.reading import Reading
-from signofrac.certificate.signomials import require
 from signofrac.modeling.expression import number
 
 # The membership at a level, which is 0 at the worst value and 1 at the best, and its inverse. Each rises.

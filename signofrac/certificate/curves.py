@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 
 from flint import arb
 
+from signofrac.certificate.algebra.box import INF
+from signofrac.certificate.algebra.signomials import Number
 from signofrac.certificate.balls import ONE, UNKNOWN, ZERO, Ball, ball, down, up
-from signofrac.certificate.box import INF
-from signofrac.certificate.signomials import Number
 
 Map = Callable[[Ball], Ball]
 

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from flint import arb
 
+from signofrac.certificate.algebra.box import INF, Box
+from signofrac.certificate.algebra.signomials import Refused
 from signofrac.certificate.balls import ONE, ZERO, Ball, down, greatest, over, times, up
-from signofrac.certificate.box import INF, Box
 from signofrac.certificate.curves import RAMP, Curve, Piece, pieces_on
-from signofrac.certificate.signomials import Refused
 
 Ranges = list[tuple[float, float]]
 

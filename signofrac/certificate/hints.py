@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
-from signofrac.certificate.columns import Columns
-from signofrac.certificate.signomials import Monomial, Number, Signomial, Term, add_to, exact, require
+from signofrac.certificate.algebra.columns import Columns
+from signofrac.certificate.algebra.signomials import Monomial, Number, Signomial, Term, add_to, exact, require
 
 
 class Malformed(Exception):

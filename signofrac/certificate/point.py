@@ -8,10 +8,10 @@ from functools import reduce
 from flint import arb
 
 from signofrac.certificate import curves
+from signofrac.certificate.algebra.reading import Reading
+from signofrac.certificate.algebra.signomials import require
 from signofrac.certificate.balls import ONE, UNKNOWN, ZERO, Ball, ball, down, up
 from signofrac.certificate.claim import Claim
-from signofrac.certificate.reading import Reading
-from signofrac.certificate.signomials import require
 from signofrac.certificate.verdict import Point
 from signofrac.modeling.expression import number
 

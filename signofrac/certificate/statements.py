@@ -5,11 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 from signofrac.certificate import curves
-from signofrac.certificate.balls import ONE, ZERO, ball
-from signofrac.certificate.columns import Columns
-from signofrac.certificate.facts import Graph, Join, Product, Row, collected
-from signofrac.certificate.hints import Hints, Malformed, real
-from signofrac.certificate.signomials import (
+from signofrac.certificate.algebra.columns import Columns
+from signofrac.certificate.algebra.signomials import (
     Monomial,
     Signomial,
     Term,
@@ -20,6 +17,9 @@ from signofrac.certificate.signomials import (
     ratio,
     require,
 )
+from signofrac.certificate.balls import ONE, ZERO, ball
+from signofrac.certificate.facts import Graph, Join, Product, Row, collected
+from signofrac.certificate.hints import Hints, Malformed, real
 
 Fact = Row | Product | Graph | Join
 

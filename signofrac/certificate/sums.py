@@ -7,10 +7,10 @@ from typing import Any
 
 from flint import arb, arb_mat
 
+from signofrac.certificate.algebra.signomials import Refused, require
 from signofrac.certificate.balls import ZERO, Ball, down, up
 from signofrac.certificate.facts import Graph, Join, Product, Row
 from signofrac.certificate.hints import Malformed, index, listed, real
-from signofrac.certificate.signomials import Refused, require
 from signofrac.certificate.statements import Statements
 
 _MOST_PIVOTS = 1000

@@ -10,7 +10,7 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from signofrac.certificate.signomials import require
+from signofrac.certificate.algebra.signomials import require
 from signofrac.methods.outcome_to_result import result_of
 from signofrac.modeling.constraint import Constraint
 from signofrac.modeling.expression import number

@@ -6,8 +6,8 @@ import json
 from collections.abc import Iterable
 from typing import Any
 
-from signofrac.certificate.reading import Reading
-from signofrac.certificate.signomials import Monomial, Number, Signomial, Term
+from signofrac.certificate.algebra.reading import Reading
+from signofrac.certificate.algebra.signomials import Monomial, Number, Signomial, Term
 
 as_line = json.JSONEncoder(separators=(",", ":"), check_circular=False, allow_nan=False).encode
 

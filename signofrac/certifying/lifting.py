@@ -9,7 +9,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from signofrac.certificate.signomials import Monomial, Signomial, Term, add_to, alone, constant, ratio
+from signofrac.certificate.algebra.signomials import Monomial, Signomial, Term, add_to, alone, constant, ratio
 from signofrac.certifying.ledger import Ledger
 from signofrac.reformulate.lifting.builder import BOTH, Builder
 from signofrac.reformulate.lifting.chains import LONGEST_CHAIN

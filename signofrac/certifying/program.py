@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from signofrac.certificate.reading import Reading
-from signofrac.certificate.signomials import add_to, alone
+from signofrac.certificate.algebra.reading import Reading
+from signofrac.certificate.algebra.signomials import add_to, alone
 from signofrac.certifying.ledger import Ledger
 from signofrac.functions import PRIMITIVES
 from signofrac.functions.limits.remainders import ExpRemainder

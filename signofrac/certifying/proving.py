@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
+from signofrac.certificate.algebra.signomials import Refused, require
 from signofrac.certificate.lines import FORMAT, LONGEST_LINE, VERSION
-from signofrac.certificate.signomials import Refused, require
 from signofrac.certifying.aims import Aim, aim_of
 from signofrac.certifying.root import Root
 from signofrac.certifying.search import CutoffFell, Search

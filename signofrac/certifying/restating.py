@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from contextlib import suppress
 
-from signofrac.certificate.reading import Reading
-from signofrac.certificate.signomials import (
+from signofrac.certificate.algebra.reading import Reading
+from signofrac.certificate.algebra.signomials import (
     Monomial,
     Refused,
     Signomial,

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from signofrac.certificate.reading import Reading
+from signofrac.certificate.algebra.reading import Reading
 from signofrac.certifying.ledger import Ledger
 from signofrac.certifying.lifting import Lifting
 from signofrac.certifying.program import program_of, take_ranges

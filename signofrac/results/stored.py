@@ -2,13 +2,12 @@
 
 It is one strict JSON object with `format`, `version`, the answer, and `units`, which says once what each unit
 means. Numbers that JSON lacks are the texts `inf`, `-inf` and `nan`. Reading checks every value's type, and
-evaluates nothing. A robust result is saved as version 2, which adds `robustness`. All else is saved as
-version 1, so that earlier releases read it.
+evaluates nothing.
 
 `format` is `signofrac result` or `signofrac front`, and the answer's attributes stand under `result` or
 `front`. `units` gives the factors of each unit, and `definitions` gives each factor in base units. `version`
-is 2 for a robust result, and otherwise 1. Later releases read earlier versions. A failed save leaves an
-earlier file as it was.
+is 2 for a result that has `robustness` or a `certificate`, and otherwise 1, so that earlier releases read it.
+Later releases read earlier versions. A failed save leaves an earlier file as it was.
 """
 
 from __future__ import annotations

@@ -18,9 +18,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     files.check_plot(arguments)
     model, options = running.model_and_options(arguments)
+    if arguments.certificate is not None:
+        options["certificate"] = arguments.certificate
     if arguments.history or arguments.plot is not None:
         options["history"] = True
-    result, code = running.report(arguments, model.solve, certificate=arguments.certificate, **options)
+    result, code = running.report(arguments, model.solve, **options)
     if arguments.history and not arguments.json:
         output.show(f"\n{result.history}")
     if arguments.plot is not None:

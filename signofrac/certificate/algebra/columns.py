@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable
 from typing import Any
 
-from signofrac.certificate.box import INF, Box
-from signofrac.certificate.signomials import (
+from signofrac.certificate.algebra.box import INF, Box
+from signofrac.certificate.algebra.signomials import (
     Monomial,
     Signomial,
     Term,

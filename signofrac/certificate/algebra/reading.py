@@ -6,8 +6,8 @@ operation leaves its domain in the box, since a point where an expression has no
 
 from __future__ import annotations
 
-from signofrac.certificate.columns import Columns
-from signofrac.certificate.signomials import (
+from signofrac.certificate.algebra.columns import Columns
+from signofrac.certificate.algebra.signomials import (
     HIGHEST_POWER,
     Refused,
     Signomial,
