@@ -88,6 +88,13 @@ def test_the_tests_mirror_the_packages():
     assert folders <= set(LAYERS)
 
 
+def test_the_checker_imports_only_the_model():
+    for source in (PACKAGE / "certificate").rglob("*.py"):
+        modules = [module.split(".") for module, _ in imports(ast.parse(source.read_bytes()))]
+        own = {parts[1] for parts in modules if parts[0] == "signofrac"}
+        assert own <= {"certificate", "modeling", "functions"}, source
+
+
 def test_imports_flow_one_way():
     against = []
     for source in SOURCES:

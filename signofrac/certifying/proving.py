@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from tempfile import SpooledTemporaryFile
 from typing import Any
@@ -50,6 +51,8 @@ def certified(model: Model, result: Result, monitor: Monitor, path: Path) -> Res
 
 def _proof(model: Model, aim: Aim, monitor: Monitor, spool: Spool) -> Text:
     incumbent = aim.incumbent
+    report = partial(monitor.report, "certificate", aim.objective, math.inf)
+    report(final=True)  # at once, since the stage has changed
     while not aim.is_trivial:
         root = Root(model, aim.sides, aim.ceilings())
         try:
@@ -58,7 +61,7 @@ def _proof(model: Model, aim: Aim, monitor: Monitor, spool: Spool) -> Text:
             return [spool.add_lines(root.ledger.lines), spool.add([["leaf"]])]
         search = Search(program, lifting, box, incumbent, monitor, spool)
         try:
-            proof = search.prove(lambda: monitor.report("certificate", aim.objective, math.inf))
+            proof = search.prove(report)
             return [spool.add_lines(root.ledger.lines), proof]
         except Unresolved:
             incumbent.allow_near_zero()

@@ -92,7 +92,10 @@ class Search:
         trail, halves = self._bound(Node(region, depth=depth))
         needed = np.zeros(2 * self.graph.size, dtype=np.int32)
         if not halves:
-            needed[2 * self.graph.cost] = not self.box.is_empty
+            if not self.box.is_empty:
+                needed[2 * self.graph.cost] = 1
+            elif not trail:  # the split itself left nothing
+                needed[2 * region.column : 2 * region.column + 2] = 1
             return Proof(self.spool.add([*self.trimmer.steps(trail, needed), ["leaf"]]), needed)
         texts, ends = {}, {}
         for half in halves:

@@ -39,6 +39,22 @@ def test_no_point_of_a_grid_beats_the_bound():
     assert settled > 230
 
 
+def test_certificates_of_random_models_are_verified_and_true(tmp_path):
+    """Seeds 23 and 1971 split at a pole, which leaves one half empty at once."""
+    proof, certified = tmp_path / "proof.jsonl", 0
+    for seed in [*range(200), 1971]:
+        model = draw_model(seed)
+        result = model.solve(node_limit=400, certificate=proof)
+        assert disagreement(model, result) is None, seed
+        if result.certificate:
+            verdict = model.check(proof)
+            assert verdict.verified and verdict.bound == result.bound, (seed, verdict.reason)
+            certified += 1
+        else:
+            assert "no certificate was written" in result.reason, seed
+    assert certified > 165
+
+
 def assert_inside(box, x, step):
     room = 1e-9 * (1 + np.abs(x))
     assert not box.is_empty and (box.ends[0] <= x + room).all() and (x - room <= box.ends[1]).all(), step
