@@ -29,6 +29,7 @@ from signofrac.search.nodes import Node
 from signofrac.search.regions import Region
 from signofrac.tighten.fbbt import Box
 
+_FULL_YIELD = 1.0  # OBBT runs less often than in the plain search, which here is quicker and writes less
 _BESIDE = 1e-3  # of a variable: tangents this far from the optimum lose little of the gap
 
 
@@ -65,6 +66,7 @@ class Search:
         self.box, self.graph, self.spool = box, box.graph, spool
         self.incumbent, self.monitor, self.cutoff = incumbent, monitor, incumbent.cutoff
         self.relaxation = relaxation = LpRelaxation(box, incumbent, monitor)
+        relaxation.full_yield = _FULL_YIELD
         relaxation.cuts = _NoCuts(relaxation.lp, monitor.check)
         relaxation.lp.proof.witness = Witness(relaxation.lp, lifting.row_facts, lifting.operation_facts)
         self.trimmer = Trimmer(self.graph, lifting.row_facts, lifting.operation_facts)

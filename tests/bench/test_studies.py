@@ -7,7 +7,14 @@ import numpy as np
 import pytest
 
 import signofrac
-from signofrac.bench.studies import growth, parallel_speedup, pareto_vs_nsga2, robust, techniques
+from signofrac.bench.studies import (
+    certificates,
+    growth,
+    parallel_speedup,
+    pareto_vs_nsga2,
+    robust,
+    techniques,
+)
 
 
 def body(capsys):
@@ -40,6 +47,14 @@ def test_robust(models, tmp_path, capsys):
     robust.main([str(tmp_path), "--runs", "1"])
     rows = [row[1:3] for row in body(capsys) if row[1]]
     assert rows == [["7", "optimal"], ["50", "optimal"], ["50", "optimal"]]
+
+
+def test_certificates(models, tmp_path, capsys):
+    for name in ("design/i_beam", "edge/pole_unbounded"):
+        shutil.copy(models / f"{name}.mod", tmp_path)
+    certificates.main([str(tmp_path)])
+    table, _, left_out = capsys.readouterr().out.partition("\n\n")
+    assert "| all | 2 | 1 |" in table and left_out == "pole_unbounded: the plain solve ends unbounded\n"
 
 
 def test_parallel_speedup(models, capsys):
