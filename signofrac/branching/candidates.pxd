@@ -27,10 +27,10 @@ cdef class Candidates:
     cdef Ints discrete
     cdef dict steps
 
-    cpdef bint has_fractional(self) noexcept
+    cpdef bint has_fractional(self)
     cdef double _branching_point(self, int column, double value) noexcept
     cdef Split _fractional_split(self, int column, double fraction)
     cdef bint _is_discrete(self, int column) noexcept
-    cdef bint _is_off_step(self, int column) noexcept
-    cdef double _fraction(self, int column) noexcept
+    cdef bint _is_off_step(self, int column)
+    cdef double _fraction(self, int column)
     cdef bint _is_wide(self, int column) noexcept

@@ -24,14 +24,14 @@ cdef class Scores:
     cdef readonly double nonconvex_violation, convex_violation
 
     cpdef double share_left(self, int column) noexcept
-    cpdef double corner_near(self, int column, double x) noexcept
-    cpdef void sum_violations(self) noexcept
-    cpdef void assign(self, double gap, bint all_sides) noexcept
+    cpdef double corner_near(self, int column, double x)
+    cpdef void sum_violations(self)
+    cpdef void assign(self, double gap, bint all_sides)
     cdef void _mark_downwards(self, Ints marks, int longest_row) noexcept
     cdef bint _is_at_pole(self, int column) noexcept
-    cdef void _find_broken_rows(self) noexcept
+    cdef void _find_broken_rows(self)
     cdef void _score_arguments(self, int operation, double score) noexcept
     cdef void _pass_down_operation(self, int operation) noexcept
-    cdef void _pass_down_row(self, int row) noexcept
+    cdef void _pass_down_row(self, int row)
     cdef double _spread(self, int kind, int column) noexcept
     cdef double _width(self, int column) noexcept

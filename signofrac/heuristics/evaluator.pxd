@@ -17,9 +17,9 @@ cdef class Evaluator:
 
     cpdef double output(self, int index) noexcept
     cpdef double size_of(self, int index) noexcept
-    cpdef void evaluate(self, Doubles point) noexcept
+    cpdef void evaluate(self, Doubles point)
     cpdef double excess(self) noexcept
-    cpdef void differentiate(self, Ints place, int width, Doubles gradients) noexcept
+    cpdef void differentiate(self, Ints place, int width, Doubles gradients)
     cdef double _size(self, int column) noexcept
     cdef double uncancelled(self, int index) noexcept
     cdef double _partial(self, int term, int factor) noexcept

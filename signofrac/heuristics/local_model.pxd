@@ -16,12 +16,12 @@ cdef class LocalModel:
     cdef readonly object check
 
     cpdef void move_to(self, Doubles u)
-    cpdef void differentiate(self) noexcept
+    cpdef void differentiate(self)
     cpdef double value(self, int index) noexcept
     cpdef void write(self, int first, Doubles values, Doubles gradients) noexcept
     cdef void _write_gradient(self, int index, Doubles target, int offset) noexcept
     cdef double _stretch(self, int k) noexcept
-    cdef void _evaluate(self) noexcept
+    cdef void _evaluate(self)
     cdef void _choose_conditions(self, double margin)
     cdef void _add(self, int output, double sign, double side) noexcept
     cdef object _varying(self)

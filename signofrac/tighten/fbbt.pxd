@@ -24,15 +24,15 @@ cdef class Box:
 
     cpdef void narrow(self, int column, double lower, double upper) noexcept
     cpdef void discard(self) noexcept
-    cpdef bint propagate(self) noexcept
+    cpdef bint propagate(self)
     cdef void _empty_at(self, int column) noexcept
     cdef void _wake(self, int step) noexcept
     cdef int _next(self) noexcept
     cdef void _row(self, int row) noexcept
     cdef void _cut_rounding(self, int row, double sign) noexcept
-    cdef void _operation(self, int operation) noexcept
-    cdef void _univariate(self, object function, int z, int x) noexcept
-    cdef void _step(self, object function, int z, int x) noexcept
+    cdef void _operation(self, int operation)
+    cdef void _univariate(self, object function, int z, int x)
+    cdef void _step(self, object function, int z, int x)
     cdef void _product(self, int z, int x, int y) noexcept
     cdef void _divide(self, int x, int z, int y) noexcept
     cdef void _maximum(self, int z, int a, int b) noexcept

@@ -2,6 +2,7 @@
 
 import copy
 import gc
+import itertools
 import math
 import pickle
 import sys
@@ -11,6 +12,7 @@ from dataclasses import replace
 import pytest
 
 import signofrac
+from signofrac.functions.exponential.tanh import Tanh
 from signofrac.methods.dispatch import METHODS
 from signofrac.search import monitor as monitors
 from signofrac.search.monitor import Monitor
@@ -140,3 +142,28 @@ def test_a_high_power_of_a_long_sum_is_not_multiplied_out(method):
     else:
         result = model.solve(method=method, node_limit=2)
         assert result.objective == pytest.approx(1) and (result.bound or 0) <= 1 + 1e-9
+
+
+@pytest.mark.parametrize("method", ["image", "preimage", "at", "slope_at", "curvature"])
+def test_ctrl_c_inside_a_function_is_not_lost_in_a_hot_loop(method, monkeypatch):
+    model = signofrac.Model()
+    x, y = model.continuous("x", -3, 3), model.continuous("y", -3, 3)
+    model.minimize(signofrac.tanh(x * y) * (x - 1) + signofrac.tanh(x + y) * y + (x * x + y * y) / 9)
+    plain, calls = getattr(Tanh, method), itertools.count(1)
+    monkeypatch.setattr(Tanh, method, lambda *args: next(calls) and plain(*args))
+    least, count = model.solve().objective, next(calls) - 1
+    for moment in range(0, count, 1 + count // 6):
+        calls = itertools.count()
+
+        def interrupted(*args, moment=moment, calls=calls):
+            if next(calls) == moment:
+                raise KeyboardInterrupt
+            return plain(*args)
+
+        monkeypatch.setattr(Tanh, method, interrupted)
+        try:
+            model.solve()
+        except signofrac.Interrupted as interrupt:
+            assert interrupt.result.bound is None or interrupt.result.bound <= least
+        else:
+            assert next(calls) <= moment  # a cache spared this solve the call

@@ -6,11 +6,11 @@ from signofrac.tighten.fbbt cimport Box
 
 cdef double STEEPEST, NARROW, APART, LOG_ROUNDING, TAME_FACTOR, TAME_SHARE, TAME_EXPONENT, TAME_AT_ZERO
 
-cdef double value_of(Graph graph, int operation, double x) noexcept
+cdef double value_of(Graph graph, int operation, double x)
 cpdef double value(int kind, double p, double x) noexcept
 cpdef double slope(int kind, double p, double x) noexcept
-cdef double curvature(Graph graph, int kind, double p, double lower, double upper) noexcept
-cdef bint is_convex(Box box, int operation, double sign) noexcept
+cdef double curvature(Graph graph, int kind, double p, double lower, double upper)
+cdef bint is_convex(Box box, int operation, double sign)
 cdef void add_secant(Rows rows, Box box, int operation, double sign)
 cdef bint add_tangent(Rows rows, Box box, int operation, double sign, double x, double z, double least) except -1
 cdef (double, double) _neighbours(Graph graph, int column, double x) noexcept

@@ -20,9 +20,9 @@ cdef class Estimators:
     cpdef void add_envelope(self, Rows rows, Box box, int operation)
     cdef void add_first_tangents(self)
     cpdef void touch(self, Doubles point)
-    cpdef void extend(self, Doubles point, Doubles x) noexcept
+    cpdef void extend(self, Doubles point, Doubles x)
     cdef int separate(self, Doubles x, Doubles least) except -1
-    cpdef double violation(self, int operation, Doubles x, int sides) noexcept
+    cpdef double violation(self, int operation, Doubles x, int sides)
     cdef bint _add_tangent(self, int operation, double sign, Doubles x, double least) except -1
     cdef double _height(self, int operation, Doubles x) noexcept
 

@@ -6,7 +6,7 @@ from signofrac.tighten.fbbt cimport Box
 
 cdef double STEEPEST
 
-cdef double value(Box box, int operation, Doubles x) noexcept
+cdef double value(Box box, int operation, Doubles x)
 cdef void add_roof(Rows rows, Box box, int operation, double sign)
 cdef bint add_tangent(Rows rows, Box box, int operation, double sign, Doubles x, double least) except -1
 cdef double _clipped(Box box, int column, double x) noexcept
