@@ -331,7 +331,7 @@ class Model:
         """The steps of the method `sos2` on this model, and the method that `auto` takes.
 
         The keywords are the limits of `solve`, those that shape a fuzzy compromise, and `breakpoints`.
-        With `method="partial"`, the transformations are that method's.
+        With those and `method="partial"`, the transformations are the paper's own.
         """
         from signofrac.analysis.explain.steps import explain
         from signofrac.solving.jobs import job

@@ -162,7 +162,10 @@ class Options:
     interval_order: str = "general"
     """For `interval`: the order relation that accepts a box."""
     breakpoints: int | Mapping[str, int | Sequence[float]] | None = None
-    """For `sos2` and `partial`: how many each variable starts with, or by name a count or the points."""
+    """For `sos2` and `partial`: how many each variable starts with, or by name a count or the points.
+
+    Given these, `partial` also transforms and splits as its paper does, which proves less.
+    """
     start: Mapping[str, float] | None = None
     """Values to try first, for some or all variables. They override the variables' own starts.
 

@@ -153,3 +153,17 @@ def test_partial_is_optimal_where_the_discarded_bounds_prove_it(models):
 def test_generated_families_are_proven(shared_models, reference, name):
     result = signofrac.read(shared_models / f"families/{name}.mod").solve(method="sos2", node_limit=500)
     assert (result.status, result.objective) == ("optimal", reference[name].approx)
+
+
+@pytest.mark.parametrize(
+    ("name", "status"),
+    [
+        ("design/stepped_cantilever", "optimal"),
+        ("papers/wang_shen_2", "optimal"),
+        ("papers/karmakar_f11", "unproven"),
+    ],
+)
+def test_partial_is_not_held_to_the_papers_splits_by_default(name, status, models, reference):
+    result = signofrac.read(models / f"{name}.mod").solve(method="partial")
+    assert result.status == status
+    assert result.objective == pytest.approx(reference[name.partition("/")[2]].objective, rel=1e-4)

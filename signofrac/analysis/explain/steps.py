@@ -18,6 +18,7 @@ from signofrac.modeling.model import Model
 from signofrac.modeling.options import Options
 from signofrac.modeling.problem import Problem
 from signofrac.modeling.variable import Variable
+from signofrac.papers.shirin_nejad.algorithm_1 import is_as_published
 from signofrac.papers.shirin_nejad.convexification import Convexifier, is_affine, sides_of
 from signofrac.papers.shirin_nejad.denominator_ranges import narrow_ranges
 from signofrac.papers.shirin_nejad.positive_variables import Base, MustSplit, expand, with_shiftable_terms
@@ -82,7 +83,7 @@ def explain(model: Model, monitor: Monitor) -> Explanation:
                     "each condition is switched by a binary, which is named for it in brackets"
                 )
             program = steps.program(problem := without_conditions(problem))
-            terms = _Terms(program, steps.rows, reciprocals=shown.method == "partial")
+            terms = _Terms(program, steps.rows, reciprocals=is_as_published(shown))
             terms.list_all(by_column(shown, problem, program))
             steps.notes += terms.unused_breakpoints(shown)
         except (Infeasible, NoAnswer) as end:

@@ -68,7 +68,7 @@ class Sos2(Method[Region]):
             self.start()
         self.enter(node.region)
         for rounds_left in reversed(range(_OBBT_ROUNDS)):
-            outer = self.relax(node, tangents, _TANGENT_SHARE)
+            outer = self.relax(node, tangents, self.incumbent.cutoff, _TANGENT_SHARE)
             if outer is None:
                 return
             if outer.hull is not None:
@@ -89,8 +89,8 @@ class Sos2(Method[Region]):
     def children(self, region: Region, outer: OuterApproximation) -> list[Branch[Region]]:
         return self.branching.by_errors(region, outer)
 
-    def cutoff(self) -> float:
-        """The relaxations leave out the points that cost more."""
+    def enough(self) -> float:
+        """The bound at which a relaxation need not be solved any further."""
         return self.incumbent.cutoff
 
     def start(self) -> None:
@@ -108,15 +108,17 @@ class Sos2(Method[Region]):
         if region.cut is not None:
             self.box.narrow(*region.cut)
 
-    def relax(self, node: Node[Region], tangents: Tangents, tolerance: float) -> OuterApproximation | None:
-        """Draw the relaxation of the box's points up to the cutoff, and raise the bound by its hull.
+    def relax(
+        self, node: Node[Region], tangents: Tangents, cutoff: float, tolerance: float
+    ) -> OuterApproximation | None:
+        """Draw the relaxation of the box's points up to `cutoff`, and raise the bound by its hull.
 
         `None` if that closes the node, or if the box must be split first.
         """
-        box, incumbent, cutoff = self.box, self.incumbent, self.cutoff()
+        box, incumbent = self.box, self.incumbent
         box.narrow(box.graph.cost, -math.inf, cutoff)
         node.bound = max(node.bound, box.lower[box.graph.cost] if box.propagate() else math.inf)
-        if node.bound >= cutoff:
+        if node.bound >= self.enough():
             return None
         self.monitor.check()
         cost = next(value for value in (incumbent.cost, node.bound, 1.0) if math.isfinite(value))
@@ -131,10 +133,10 @@ class Sos2(Method[Region]):
             self.points.descend(np.array([self.branching.middle(j) for j in range(self.program.variables)]))
             return None
         relaxation.inherit(tangents)
-        outer = OuterApproximation(relaxation, self.monitor.check, self.cutoff, tolerance)
+        outer = OuterApproximation(relaxation, self.monitor.check, self.enough, tolerance)
         self.outer = outer
         node.bound = max(node.bound, outer.solve_hull())
-        return outer if node.bound < self.cutoff() else None
+        return outer if node.bound < self.enough() else None
 
     def seconds_left(self) -> float:
         return self.monitor.remaining

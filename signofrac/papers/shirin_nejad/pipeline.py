@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from signofrac.papers.shirin_nejad.algorithm_1 import Partial
+from signofrac.papers.shirin_nejad.algorithm_1 import AsPublished, Partial, is_as_published
 from signofrac.papers.shirin_nejad.branch_and_bound import Sos2
 from signofrac.papers.shirin_nejad.convexification import Convexifier
 from signofrac.papers.shirin_nejad.denominator_ranges import bound_denominators
@@ -25,11 +25,11 @@ def solve(incumbent: Incumbent, monitor: Monitor, starts: Sequence[Start]) -> Ou
     points_found = bound_denominators(program, incumbent, monitor)
     box = presolve(program)
     # Section 4: power transformations make each term convex. Each node interpolates them on SOS2 sets.
-    is_as_published = incumbent.options.method == "partial"
-    convexifier = Convexifier(program, reciprocals=is_as_published)
-    # Section 6: spatial branch and bound on those relaxations, as published or searching both children.
-    if is_as_published:
-        return Partial(box, convexifier, incumbent, monitor, starts).search()
+    convexifier = Convexifier(program, reciprocals=is_as_published(incumbent.options))
+    # Section 6: spatial branch and bound on those relaxations, which keeps one child or searches both.
+    if incumbent.options.method == "partial":
+        algorithm = AsPublished if is_as_published(incumbent.options) else Partial
+        return algorithm(box, convexifier, incumbent, monitor, starts).search()
     method = Sos2(box, convexifier, incumbent, monitor, starts)
     for point in points_found:
         incumbent.offer(point)
