@@ -2,8 +2,10 @@
 
 import json
 import math
+import re
 from dataclasses import replace
 from functools import cache
+from pathlib import Path
 
 import pytest
 
@@ -26,7 +28,13 @@ def tables_of(paper, compute=papers.tables):
 
 
 def figure_of(paper, title, name):
-    (figure,) = (f for t in tables_of(paper) if title in t.title for f in t.figures if f.name == name)
+    (figure,) = (
+        f
+        for t in tables_of(paper)
+        if title in t.title
+        for f in t.figures
+        if name in (f.name, f.name.split(": optimal")[0])
+    )
     return figure
 
 
@@ -57,8 +65,20 @@ def test_every_computed_figure_is_true_and_every_printed_one_has_a_verdict(paper
     assert [figure for figure in figures if figure["mark"].isupper()] == []
     assert code == 0
     assert sum(printed["marks"].values()) == len(figures)
-    assert all(figure["way"] and figure["true"] is not None for figure in figures)
+    assert all(f["way"] and f["true"] is not None for f in figures if "iterations" not in f["name"])
     assert all({"name", "printed", "computed", "mark", "note"} < figure.keys() for figure in figures)
+
+
+@pytest.mark.parametrize("paper", papers.PAPERS)
+def test_a_program_finds_the_entries_of_earlier_releases(paper, monkeypatch, capsys):
+    """A count of nodes or rounds in a name is computed, so it may change."""
+    earlier = json.loads((Path(__file__).parents[1] / "fixtures/reproduce_names.json").read_text())[paper]
+    tables = run(paper, tables_of(paper), monkeypatch, capsys)[1]["papers"][paper]["tables"]
+    for table, (title, names) in zip(tables, earlier.items(), strict=False):
+        found = {re.sub(r" \d+ (nodes|rounds)", "", figure["name"]) for figure in table["figures"]}
+        assert table["title"] == title and found >= set(names)
+        assert all(isinstance(figure["printed"], str) for figure in table["figures"])
+    assert len(tables) >= len(earlier)
 
 
 @pytest.mark.parametrize("paper", papers.PAPERS)
@@ -82,7 +102,7 @@ def test_a_faulty_solver_moves_no_true_value(fault, monkeypatch):
 def test_the_branching_tables_fail_if_partial_runs_otherwise(monkeypatch):
     solve = signofrac.Model.solve
     monkeypatch.setattr(signofrac.Model, "solve", lambda model, **k: solve(model, **k | {"breakpoints": 9}))
-    *branching, _ = algorithm_run.tables(RANGES_7_1, RANGES_7_1)
+    branching = [t for t in algorithm_run.tables(RANGES_7_1, RANGES_7_1) if "Table 5" not in t.title]
     assert all("MISMATCH" in {figure.mark for figure in table.figures} for table in branching)
 
 
@@ -99,7 +119,7 @@ def test_the_true_values_are_those_of_the_model_files(reference):
     ("paper", "title", "name", "true", "mark"),
     [
         ("shirin-nejad", "step 2", "l4", 100.6626, "other model"),
-        ("shirin-nejad", "step 3", "L2, U2, integers relaxed", (0.1013821, 0.5876088), "misprint"),
+        ("shirin-nejad", "step 3", "L2, integers relaxed", 0.1013821, "misprint"),
         ("shirin-nejad", "printed ranges", "T", 0.8441233, "match"),
         ("shirin-nejad", "Table 1", "case 2, x3 <= 3: T", 0.8138506, "match"),
         ("shirin-nejad", "Table 1", "T for the computed ranges", 1, "other model"),
@@ -189,7 +209,7 @@ def test_a_table_names_its_ways_and_causes_once_and_sets_counts_apart():
         "True by algebra.",
         "[1] A digit is missing.",
         "",
-        "iterations, not checked paper signofrac",
+        "not checked paper signofrac",
         "d 2 160",
         "The split differs.",
     ]

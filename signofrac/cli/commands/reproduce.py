@@ -25,6 +25,7 @@ def run(arguments: Namespace) -> int:
         require_one_of("PAPER", arguments.paper, papers.PAPERS)
     show = (lambda _: None) if arguments.json else output.show
     marks: Counter[str] = Counter()
+    of_counts: Counter[str] = Counter()
     reports = {}
     for paper in [arguments.paper] if arguments.paper else papers.PAPERS:
         show(textwrap.fill(papers.citation(paper), 100) + "\n")
@@ -32,10 +33,11 @@ def run(arguments: Namespace) -> int:
         for table in papers.tables(paper):
             show(f"{table}\n")
             marks.update(figure.mark for figure in table.figures)
+            of_counts.update(count.mark for count in table.counts)
             tables.append(table.to_dict())
         reports[paper] = {"citation": papers.citation(paper), "tables": tables}
     show(f"{marks.total() - marks[MISMATCH]} of {marks.total()} computed figures are the true ones.")
     show("Verdicts: " + ", ".join(f"{count} {mark}" for mark, count in marks.most_common()) + ".")
     if arguments.json:
-        output.show_json({"papers": reports, "marks": marks})
+        output.show_json({"papers": reports, "marks": marks + of_counts})
     return int(MISMATCH in marks or UNEXPLAINED in marks)

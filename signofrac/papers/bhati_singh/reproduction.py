@@ -62,7 +62,7 @@ def _table(title: str, statement: Statement, objectives: Sequence[Formula], prin
         w = tenths / 10
         result = model.solve(method="simplicial", node_order="best", weights={"F1": w, "F2": 1 - w})
         figures += _row(statement, objectives, w, f"({point})", (f1, f2), result)
-        counts.append(Count(f"w1 = {w}", str(rounds), iterations(result)))
+        counts.append(Count(f"w1 = {w}: iterations", str(rounds), iterations(result)))
     return Table(title, figures, counts, _EFFORT)
 
 

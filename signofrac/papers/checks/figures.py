@@ -18,6 +18,7 @@ Mark = Literal[
     "infeasible",
     "not optimal",
     "another optimum",
+    "depends on breakpoints",
     "depends on the first box",
 ]
 
@@ -29,7 +30,7 @@ class Truth(NamedTuple):
     way: str
     """How it was established, which is never by a method of signofrac."""
     up_to: Sequence[float] | None = None
-    """Where the optimum is not unique, all points from `value` to this one are true."""
+    """Where an optimum is not unique, or any valid bound will do, all from `value` to this is true."""
 
 
 class Cause(NamedTuple):
@@ -97,7 +98,7 @@ class Figure:
             return MISMATCH, "The computed value is not the true one. One of the two is at fault."
         if self.printed is None:
             return "not printed", None
-        if agrees(self.printed, self.true.value, self.accuracy):
+        if agrees(self.printed, self.computed if self.true.up_to else self.true.value, self.accuracy):
             return "match", None
         verdicts = ((cause.mark, cause.note) for cause in self.causes if cause.holds(self))
         return next(verdicts, (UNEXPLAINED, None))

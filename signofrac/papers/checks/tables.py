@@ -21,6 +21,10 @@ class Count(NamedTuple):
     printed: str
     computed: float
 
+    @property
+    def mark(self) -> str:
+        return "match" if float(self.printed) == self.computed else "effort differs"
+
 
 @dataclass(frozen=True)
 class Table:
@@ -30,13 +34,20 @@ class Table:
     why_counts_differ: str = ""
 
     def to_dict(self) -> dict[str, Any]:
+        """The counts are the last of the `figures`, and have `None` for what is true."""
         figures = [
-            {key: getattr(figure, key) for key in ("name", "printed", "mark", "note")}
-            | {"computed": _finite(figure.computed)}
-            | {"true": figure.true.value, "way": figure.true.way, "tolerance": figure.tolerance}
+            {"name": figure.name, "printed": figure.printed or "", "computed": _finite(figure.computed)}
+            | {"mark": figure.mark, "note": figure.note, "tolerance": figure.tolerance}
+            | {"true": figure.true.value, "up_to": figure.true.up_to, "way": figure.true.way}
             for figure in self.figures
         ]
-        return {"title": self.title, "figures": figures, "unchecked": [c._asdict() for c in self.counts]}
+        counts = [
+            count._asdict()
+            | {"mark": count.mark, "note": None if count.mark == "match" else self.why_counts_differ}
+            | dict.fromkeys(("tolerance", "true", "up_to", "way"))
+            for count in self.counts
+        ]
+        return {"title": self.title, "figures": figures + counts}
 
     def __str__(self) -> str:
         notes = list(dict.fromkeys(figure.note for figure in self.figures if figure.note))
@@ -54,7 +65,7 @@ class Table:
         lines += [_filled(f"[{k}] {note}") for k, note in enumerate(notes, 1)]
         if self.counts:
             counts = [(name, printed, _text(computed)) for name, printed, computed in self.counts]
-            lines += ["", table([("iterations, not checked", "paper", "signofrac"), *counts])]
+            lines += ["", table([("not checked", "paper", "signofrac"), *counts])]
             lines.append(_filled(self.why_counts_differ))
         return self.title + "\n" + textwrap.indent("\n".join(lines), "  ")
 

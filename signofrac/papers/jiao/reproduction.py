@@ -62,7 +62,7 @@ def _examples() -> Table:
         result = question.solve(method="outcome", node_order="best")
         of_value, of_point = value_and_point(f"4.{k}", question, value, point, result)
         figures += [of_value, replace(of_point, true=_EDGE) if k == 10 else of_point]
-        counts.append(Count(f"Example 4.{k}", rounds, iterations(result)))
+        counts.append(Count(f"Example 4.{k}: iterations", rounds, iterations(result)))
     title = "Table 1: to a relative gap of 1e-4 (the paper: 1e-6 or 1e-9, absolute)"
     return Table(title, figures, counts, _EFFORT)
 
@@ -78,8 +78,8 @@ def _random_examples() -> Table:
             figure = question.value(f"{size}, draw {seed + 1}: value", None, result)
             figures.append(replace(figure, true=figure.true._replace(way=_SAMPLED), tolerance=1e-4))
             total += iterations(result)
-        counts.append(Count(f"{size}: mean", rounds, total / _DRAWS))
-    title = "Table 2: new draws of Example 4.12 by (m, n, p, c), to a gap of 1e-2 (the paper: 1e-6)"
+        counts.append(Count(f"(m, n, p, c) = {size}: iterations", rounds, total / _DRAWS))
+    title = f"Table 2: means of {_DRAWS} new draws of Example 4.12, to a gap of 1e-2 (the paper: 1e-6)"
     return Table(title, figures, counts, _EFFORT)
 
 

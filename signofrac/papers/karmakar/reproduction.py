@@ -40,13 +40,15 @@ def tables() -> Iterator[Table]:
             result = question.solve(method="interval", keep_boxes="one", sections=m)
             causes = [*question.better_and_worse(), *([_other_box(question, m)] if name == "F1" else [])]
             true = Truth(replay(question, m), WAY)
-            figures.append(Figure(f"{name}, m = {m}", value, true, result.objective, causes))
+            label = f"{name}, m = {m}: {result.nodes} rounds"
+            figures.append(Figure(label, value, true, result.objective, causes))
     yield Table("Tables I to III: the published rule, which keeps one box and proves nothing", figures)
 
-    figures = [
-        question.value(name, _PRINTED[name][-1][1], question.solve(method="interval"))
-        for name, question in questions.items()
-    ]
+    figures = []
+    for name, question in questions.items():
+        result = question.solve(method="interval")
+        label = f"{name}: {result.status} in {result.nodes} nodes"
+        figures.append(question.value(label, _PRINTED[name][-1][1], result))
     yield Table("The paper's answers, beside those of a search that keeps every box", figures)
 
 

@@ -36,7 +36,7 @@ def tables() -> Iterator[Table]:
         stated = WANG_SHEN[k].question("min")
         maximum = printed_is(question.optimum.value, "other model", "The printed value is the maximum.")
         minima.append(stated.value(f"Example {k}: value", value, stated.solve(**_SETTINGS), maximum))
-        counts.append(Count(f"Example {k}", rounds, iterations(result)))
+        counts.append(Count(f"Example {k}: iterations", rounds, iterations(result)))
     title = "Tables 1 and 2: maxima to within 1e-4 (the examples say min; the method maximises)"
     yield Table(title, figures, counts, _EFFORT)
     yield Table("Table 2: the minima, which the examples ask for", minima)

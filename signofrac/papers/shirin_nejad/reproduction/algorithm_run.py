@@ -8,15 +8,17 @@ function of x1 for each value of x2. That gives its true optimum without a MILP.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from math import nan
 from typing import Any, NamedTuple
 
+from signofrac.papers.checks.answers import proven
 from signofrac.papers.checks.figures import Cause, Figure, Truth, one_digit_from, printed_is
 from signofrac.papers.checks.printed import Value, numbers_in
 from signofrac.papers.checks.statement import Statement
 from signofrac.papers.checks.tables import Table
 from signofrac.papers.shirin_nejad.reproduction.example_7_1 import EXAMPLE, p1, p2, q1, q2
-from signofrac.papers.shirin_nejad.reproduction.examples import Ranges, by_grid, by_name
+from signofrac.papers.shirin_nejad.reproduction.examples import Example, Ranges, by_grid, by_name
 from signofrac.results.result import Result
 from signofrac.search.trace import Trace
 
@@ -42,7 +44,7 @@ class _Split(NamedTuple):
 
 _SPLITS = (
     _Split(
-        "Table 3: the first split",
+        "Table 3: R0 with x2 <= 3, and R1 with x2 >= 3",
         1,
         "3",
         (
@@ -51,7 +53,7 @@ _SPLITS = (
         ),
     ),
     _Split(
-        "Table 4: the second split",
+        "Table 4: within x2 >= 3, R0 with x1 <= 4.44, and R1 with x1 >= 4.44",
         0,
         "4.44",
         (
@@ -63,6 +65,9 @@ _SPLITS = (
 _OTHER_R = (
     "It is the optimum of the printed R, which defines x3 and x4 by the interpolant of 1/x1. That makes them "
     "too small, and cuts off feasible points. partial lets them be too large, so that its bound is valid."
+)
+_FINER = (
+    "The other rows have x1 on its two ends alone. By default it has five breakpoints, for a tighter bound."
 )
 
 
@@ -81,13 +86,15 @@ class _Relaxed(NamedTuple):
 
 
 def tables(true_ranges: Ranges, ranges: Ranges) -> Iterator[Table]:
+    result, nodes = _traced(EXAMPLE, ranges, breakpoints={"x1": 2})
+    *printed, further = _Run(nodes, true_ranges).tables()
+    yield from (*printed, _end(result, true_ranges), further)
+
+
+def _traced(example: Example, ranges: Ranges, **options: Any) -> tuple[Result, Sequence[_Node]]:
     trace = Trace()
-    result = EXAMPLE.model().solve(
-        method="partial", breakpoints={"x1": 2}, ranges=by_name(ranges), trace=trace
-    )
-    nodes = next(tree["nodes"] for tree in trace.to_dict()["trees"] if tree["stage"] == "satisfaction")
-    yield from _Run(nodes, true_ranges).tables()
-    yield _end(result, true_ranges)
+    result = example.model().solve(method="partial", ranges=by_name(ranges), trace=trace, **options)
+    return result, next(tree["nodes"] for tree in trace.to_dict()["trees"] if tree["stage"] == "satisfaction")
 
 
 class _Run:
@@ -102,7 +109,8 @@ class _Run:
 
     def tables(self) -> Iterator[Table]:
         root = _figures("R", _TABLE_2, self.true, self._optimum(self.box, _printed), self.node)
-        yield Table("Example 7.1, Table 2: the relaxation R, by partial with x1 on 2 breakpoints", root)
+        root.append(self._by_default("R", _TABLE_2, self.box))
+        yield Table("Example 7.1, Table 2: the relaxation R", root)
         for split in _SPLITS:
             yield Table(f"Example 7.1, {split.title}", self._printed_split(split))
         figures = []
@@ -128,12 +136,22 @@ class _Run:
         ]
         for k in range(2):
             figures += _figures(f"R{k}", split.children[k], true[k], theirs[k], nodes[k])
+            figures.append(self._by_default(f"R{k}", split.children[k], boxes[k]))
         note = (
             "The paper keeps the child with the greater S and stops, where its Algorithm 1 takes the smaller."
         )
         greater = Cause("other rule", note, lambda _: theirs[1].s > theirs[0].s + _EPSILON)
         computed = f"R{nodes.index(self.node)}"
         return [*figures, Figure("child kept", "R1", Truth(f"R{kept}", rule), computed, [greater])]
+
+    def _by_default(self, name: str, printed: str, box: Statement) -> Figure:
+        """The first bound on the paper's box where no breakpoints are set. All that is known is its range."""
+        example, text = replace(EXAMPLE, statement=box), printed.partition(";")[0]
+        least = 1 / example.true_compromise(self.ranges).value
+        valid = Truth([1.0], "a grid with a polish: a valid bound lies between 1 and the least S", [least])
+        cause = Cause("depends on breakpoints", _FINER, lambda _: 1 <= float(text) <= least)
+        bound = _traced(example, self.ranges, gap=1e-7)[1][0]["bound"]
+        return Figure(f"{name}: S by sos2's breakpoints", text, valid, 1 / bound, [cause])
 
     def _split(self, place: int) -> tuple[list[_Relaxed], list[_Node], int]:
         """The true optima and the nodes of the two children, and which of them should be kept."""
@@ -213,11 +231,12 @@ def _end(result: Result, true_ranges: Ranges) -> Table:
     shifted = printed_is([1, *true[:3]], "misprint", "The rows of Table 5 are shifted down by one.")
     objectives = by_grid([EXAMPLE.f1(point), EXAMPLE.f2(point)])
     figures = [
-        Figure("S of P", "1.0337966653957", s, 1 / (result.objective or nan)),
+        Figure("S of P", "1.0337966653957", s, 1 / proven(EXAMPLE.solve(true_ranges))),
         Figure(
             "S of R, the proven bound", "1.0337966044722", s, 1 / (result.bound or nan), tolerance=_EPSILON
         ),
         Figure("x1, x2, x3, x4", "(1, 5, 4, 7.99999999)", by_grid(true), [*x, q1(x), q2(x)], [shifted]),
         Figure("f1, f2", "(32.37496278, 15.4)", objectives, [*result.objectives.values()], accuracy=2e-6),
+        Figure("S by Algorithm 1", "1.0337966", s, 1 / (result.objective or nan)),
     ]
-    return Table("Example 7.1, Table 5: the end of that solve", figures)
+    return Table("Example 7.1, Table 5: the end of the search", figures)

@@ -14,7 +14,7 @@ from signofrac.papers.shirin_nejad.reproduction.examples import Example, by_grid
 
 _PRINTED_RANGES = (0.010876211, 0.04139956), (0.013, 0.58)
 _RELAXED_POINT = 0.2, 4.4, 3.6  # as printed
-_DIGIT = "The printed 0.013 is 0.1013, the least f2 without the integers, with a digit left out."
+_DIGIT = "The figure is one digit off {:.5g}, which ends the range of f{} without the integers."
 
 
 def _rows(x: Any) -> list[Any]:
@@ -85,30 +85,25 @@ def _denominators() -> Table:
 
 
 def _objectives() -> Table:
-    slip = one_digit_from(_RELAXED.true_range(_f2), "misprint", _DIGIT)
     zero = one_digit_from(0.04139956 - 0.010876211, "misprint", "A zero is missing after the decimal point.")
     carried = printed_is(0.58 - 0.013, "misprint", "It is the width of the misprinted range.")
-    figures = []
-    for k, f, text, width, slips, of_width in (
-        (1, _f1, "(0.010876211, 0.04139956)", "0.3052335", [], zero),
-        (2, _f2, "(0.013, 0.58)", "0.567", [slip], carried),
+    loose, tight, widths = [], [], []
+    for k, f, texts, width, of_width in (
+        (1, _f1, ("0.010876211", "0.04139956"), "0.3052335", zero),
+        (2, _f2, ("0.013", "0.580"), "0.567", carried),
     ):
         true, computed = _RELAXED.true_range(f), _RELAXED.computed_range(f)
-        causes = [without_integers(true), *slips]
-        figures += [
-            Figure(f"L{k}, U{k}, integers relaxed", text, by_grid(true), computed, slips, 2e-6),
-            Figure(
-                f"U{k} - L{k} in the crisp model",
-                width,
-                by_grid(true[1] - true[0]),
-                computed[1] - computed[0],
-                [of_width],
-            ),
-            Figure(
-                f"L{k}, U{k}", text, by_grid(_WHOLE.true_range(f)), _WHOLE.computed_range(f), causes, 2e-6
-            ),
-        ]
-    return Table("Example 5.1, step 3: ranges of the objectives", figures)
+        ends = true, computed, _WHOLE.true_range(f), _WHOLE.computed_range(f)
+        for end, text, relaxed, of_relaxed, whole, of_whole in zip("LU", texts, *ends, strict=True):
+            slip = one_digit_from(relaxed, "misprint", _DIGIT.format(relaxed, k))
+            name, causes = f"{end}{k}", [without_integers(relaxed), slip]
+            loose.append(
+                Figure(f"{name}, integers relaxed", text, by_grid(relaxed), of_relaxed, [slip], 2e-6)
+            )
+            tight.append(Figure(name, text, by_grid(whole), of_whole, causes, 2e-6))
+        name = f"U{k} - L{k} in the crisp model"
+        widths.append(Figure(name, width, by_grid(true[1] - true[0]), computed[1] - computed[0], [of_width]))
+    return Table("Example 5.1, step 3: ranges of the objectives", [*loose, *tight, *widths])
 
 
 def _relaxed_compromise() -> Table:
