@@ -11,7 +11,7 @@ from signofrac.native import work
 from signofrac.reformulate.program import Program
 from signofrac.reformulate.scaling.rescaling import unit_of_variable
 from signofrac.reformulate.signomial import columns_of
-from signofrac.reformulate.wording import some_names
+from signofrac.reformulate.wording import as_declared, some_names
 from signofrac.relax.linear import Relaxation
 from signofrac.search.incumbent import Incumbent
 from signofrac.search.monitor import Monitor
@@ -111,16 +111,16 @@ class UnboundedBoxes:
     def obstacle(self, node: Node[Region]) -> str:
         """Why the box in hand cannot be closed, in the user's variables."""
         program, (lower, upper) = self.program, self.box.ends.tolist()
+        variables = self.incumbent.problem.variables
         used = {j for terms in program.signomials() for j in columns_of(terms)}
         used.update(*map(program.arguments, program.definitions))
-        if free := [j for j in sorted(used) if j < program.variables and self._is_infinite(j)]:
+        if free := as_declared(variables, filter(self._is_infinite, sorted(used))):
             free.sort(key=lambda j: -max(lower[j], -upper[j], 0.0))
             return f"{NO_BOUNDS} {some_names(program, free)}; give {'them' if free[1:] else 'it'} bounds"
         poles = {j for j in program.nonzero if lower[j] <= 0 <= upper[j]}
         for column in reversed(program.definitions):
             poles.update(program.arguments(column) if column in poles else ())
-        if near := [j for j in sorted(poles) if j < program.variables]:
-            variables = self.incumbent.problem.variables
+        if near := as_declared(variables, sorted(poles)):
             at = {j: round(lower[j], 12) * unit_of_variable(variables[j]) + 0.0 for j in near[:4]}
             place = ", ".join(f"{program.names[j]} = {x:.6g}" for j, x in at.items())
             advice = f"keep {some_names(program, near)} away from it"

@@ -9,7 +9,7 @@ from signofrac.methods.geometric import TRIAL_NODES, Geometric
 from signofrac.reformulate.geometric.cases import cases_of
 from signofrac.reformulate.signs import infer_signs
 from signofrac.reformulate.translate import translate
-from signofrac.reformulate.wording import some_names
+from signofrac.reformulate.wording import as_declared, some_names
 from signofrac.results.report import joined
 from signofrac.search.incumbent import Incumbent
 from signofrac.search.monitor import Monitor
@@ -45,8 +45,9 @@ def advising_positivity(outcome: Outcome, incumbent: Incumbent, monitor: Monitor
     elif not doubtful:
         reason = "this model is better solved in log variables, by the method geometric"
     else:
+        names = some_names(program, as_declared(incumbent.problem.variables, doubtful))
         reason = (
-            f"no bound holds while {some_names(program, doubtful)} may be zero or negative; if that is not "
+            f"no bound holds while {names} may be zero or negative; if that is not "
             "meant, say so, by positive=True in Python or `in interval (0, Infinity)` in a .mod file"
         )
     return replace(Outcome.of(incumbent, outcome.bound, "unproven", reason), method=outcome.method)

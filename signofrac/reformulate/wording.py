@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import reduce
 from typing import TypeAlias
 
@@ -11,6 +11,7 @@ from signofrac.functions.piecewise.staircase import Staircase
 from signofrac.modeling import expression as ex
 from signofrac.modeling.pacing import paced
 from signofrac.modeling.variable import Variable
+from signofrac.reformulate.conditions.switch import Switch
 from signofrac.reformulate.program import Function, Program
 from signofrac.reformulate.signomial import ONE, Signomial, scaled, single
 
@@ -73,6 +74,15 @@ def denominators(program: Program) -> list[int]:
     """The sums that some term divides by."""
     below = {j for terms in program.signomials() for monomial in terms for j, a in monomial if a < 0}
     return [j for j, terms in program.definitions.items() if j in below and not isinstance(terms, Function)]
+
+
+def as_declared(variables: Sequence[Variable], columns: Iterable[int]) -> list[int]:
+    """Those to tell a user of: no other column, no switch, and of a variable and its copies the first."""
+    first: dict[str, int] = {}
+    for j in columns:
+        if j < len(variables) and not isinstance(variables[j], Switch):
+            first.setdefault(variables[j].name, j)
+    return list(first.values())
 
 
 def some_names(program: Program, variables: Sequence[int]) -> str:

@@ -226,3 +226,14 @@ def test_weights_in_an_ordered_set_follow_their_curve():
     best = min(np.interp(first, xs, curves[0]) + np.interp(13.1 - first, xs, curves[1]))
     result = m.solve(node_limit=200)
     assert (result.status, result.objective) == ("optimal", pytest.approx(best, rel=1e-4))
+
+
+def test_a_reason_names_each_of_the_users_variables_once_and_no_switch():
+    model = signofrac.Model()
+    x = model.continuous("x", 0.5, 2)
+    other = model.copy()
+    model.minimize((x - 1.5) ** 2 + where(x >= 0.7, (x - 1) / log(x), 5))
+    assert model.solve().reason == "no bound holds beside the pole near x = 1; keep x away from it"
+    y = other.continuous("y")
+    other.minimize(where(y >= 0.7, log(y) - log(y + x) + 1 / y, y**2 + 1))
+    assert other.solve().reason == "nothing bounds y; give it bounds"
