@@ -5,6 +5,7 @@ import itertools
 import pickle
 import random
 import runpy
+import sys
 from concurrent.futures import Executor, Future
 from pathlib import Path
 from typing import NamedTuple
@@ -18,6 +19,20 @@ from signofrac.parallel import workers
 ROOT = Path(__file__).resolve().parent.parent
 MODELS = ROOT / "models"
 SHARED_MODELS = ROOT.parent / "shared" / "models"
+
+
+def restore_registry():
+    """Importing GPkit replaces Pint's application registry, from which test modules have taken units."""
+    if pint := sys.modules.get("pint"):
+        pint.set_application_registry(pint._DEFAULT_REGISTRY)
+
+
+def pytest_collectreport():
+    restore_registry()
+
+
+def pytest_runtest_teardown():
+    restore_registry()
 
 
 class Known(NamedTuple):

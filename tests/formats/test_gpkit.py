@@ -21,7 +21,9 @@ IS_CORE = not hasattr(gpkit, "SolutionArray")
 
 
 @pytest.fixture(autouse=True)
-def fresh_numbers():
+def as_just_imported():
+    if IS_CORE:
+        pytest.importorskip("pint").set_application_registry(ureg)
     gpkit.NamedVariables.reset_modelnumbers()
 
 
