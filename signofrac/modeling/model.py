@@ -119,6 +119,9 @@ class Model:
         A table is a DataFrame, a dict or a list of records, or the path of a CSV file. `choice["area"]` is
         then the chosen row's area. `label` names the column that names the rows, `units` is a dict by column,
         and `decimal` is the decimal mark of a file that does not show it.
+
+        Without `label`, the rows are named by the index or the keys, or else by a column called `name`,
+        `label` or `designation`, or else by one of text. If there is none, they are numbered from 0.
         """
         from signofrac.modeling.tables.choice import RowVariable, handle_of
         from signofrac.modeling.tables.table import Table, in_order, is_table, sheet_of
@@ -350,24 +353,9 @@ class Model:
             warnings.warn(f"{target} has the values of {shown}, but not their uncertain ranges", stacklevel=3)
 
     def _options(self, given: Mapping[str, Any]) -> Options:
-        keywords = dict(given)
-        if keywords.get("start") is not None:
-            from signofrac.solving.starts import start_by_name
+        from signofrac.solving.keywords import options_of
 
-            keywords["start"] = start_by_name(keywords["start"], self.variables)
-        if keywords.get("uncertain") is not None and keywords["uncertain"] is not False:
-            from signofrac.analysis.robust.given import ranges_by_name
-
-            keywords["uncertain"] = ranges_by_name(self, keywords["uncertain"])
-        if keywords.get("tolerance") is not None:
-            from signofrac.analysis.robust.given import tolerances_by_name
-
-            keywords["tolerance"] = tolerances_by_name(self, keywords["tolerance"])
-        if keywords.get("breakpoints") is not None:
-            from signofrac.papers.shirin_nejad.sos2.given_breakpoints import checked_breakpoints
-
-            keywords["breakpoints"] = checked_breakpoints(keywords["breakpoints"], self.variables)
-        return Options.from_keywords(keywords)
+        return options_of(self, given)
 
     def _declare(
         self,

@@ -51,14 +51,14 @@ class Keywords(TypedDict, total=False):
     workers: int
     cluster: Any
     checkpoint: str | PathLike[str] | None
-    ranges: Mapping[str, tuple[float, float]] | None
+    ranges: Mapping[str, Any] | None
     payoff: bool
     membership: Membership | Mapping[str, Membership]
     importance: Mapping[str, float] | None
-    soft: Mapping[str, float] | None
+    soft: Mapping[str, Any] | None
     weights: Mapping[str, float] | None
     order: Sequence[str] | None
-    limits: Mapping[str, float] | None
+    limits: Mapping[str, Any] | None
     uncertain: Mapping[Any, Any] | Literal[False] | None
     tolerance: Mapping[Any, Any] | None
     budget: int | None
@@ -111,7 +111,7 @@ class Options:
     ranges: Mapping[str, tuple[float, float]] | None = None
     """With several objectives: (best, worst) values by name, in place of computed ones.
 
-    These, like `soft` and `limits`, are plain numbers in the units of their objective or constraint.
+    These, like `soft` and `limits`, are quantities, or numbers in the units of their objective or constraint.
     """
     payoff: bool = False
     """Take each computed worst value from the payoff table, not from the whole feasible set."""

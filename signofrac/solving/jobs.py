@@ -59,6 +59,8 @@ def solve(model: Model, options: Options, history: bool = False, certificate: An
 def check(model: Model, certificate: Any) -> Verdict:
     if find_spec("flint") is None:
         raise ModelError("a check needs python-flint: pip install 'signofrac[check]'")
+    if isinstance(certificate, Result):
+        raise ModelError("check takes the file that solve(certificate=FILE) wrote, not the result")
     from signofrac.certificate.checker import check
 
     return check(model, as_path(certificate))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -13,7 +13,7 @@ from signofrac.functions.piecewise.maximum import MAX
 from signofrac.modeling.constraint import Constraint, between, compare
 from signofrac.modeling.errors import ModelError
 from signofrac.modeling.expression import Call, Constant, Expression, Sum, number
-from signofrac.modeling.messages import suggestion
+from signofrac.modeling.messages import abridged, suggestion
 from signofrac.modeling.model import Model
 from signofrac.modeling.options import Options
 
@@ -129,6 +129,12 @@ def total(terms: Iterable[Expression], factors: Iterable[float], constant: float
     return Sum(list(terms), [float(factor) for factor in factors], float(constant))
 
 
+def require_named(option: str, name: str, known: Collection[str], kind: str) -> None:
+    if name not in known:
+        hint = suggestion(name, known) or f"; it has {abridged([*known]) or 'none'}"
+        raise ModelError(f"{option}: the model has no {kind} named {name}{hint}")
+
+
 def check_names(model: Model, options: Options) -> None:
     """Raises `ModelError` if an option names what the model lacks, or gives a range the wrong way round."""
     goals = [*model.objectives, *(options.soft or ())]
@@ -143,8 +149,7 @@ def check_names(model: Model, options: Options) -> None:
         ("membership", shapes, goals, "objective or soft constraint"),
     ):
         for name in names or ():
-            if name not in known:
-                raise ModelError(f"{option}: the model has no {kind} named {name}{suggestion(name, known)}")
+            require_named(option, name, known, kind)
     for name in (name for name in options.soft or () if model.constraints[name].is_condition):
         raise ModelError(f"soft: {name} is a condition, which holds or does not: it has no side to soften")
     for name, (best, worst) in (options.ranges or {}).items():

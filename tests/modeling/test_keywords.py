@@ -21,7 +21,8 @@ def test_the_keywords_are_the_options():
     words = {"method": METHODS, "node_order": options.NODE_ORDERS, "keep_boxes": ("all", "one")}
     assert all(typing.get_args(keywords[name]) == tuple(known) for name, known in words.items())
     assert typing.get_args(options.Membership) == MEMBERSHIPS
-    assert {name for name in keywords if keywords[name] != settings[name]} == {*words, "membership", "start"}
+    wider = {"membership", "start", "ranges", "limits", "soft"}
+    assert {name for name in keywords if keywords[name] != settings[name]} == {*words, *wider}
 
 
 def test_each_method_that_takes_options_types_them():

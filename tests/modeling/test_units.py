@@ -74,6 +74,7 @@ MISTAKES = {
     "m.continuous('y', units='m/')": "cannot be read",
     "m.continuous('y', units=3)": "must be text",
     "m.continuous('y', units='degC')": "kelvin",
+    "m.parameter('y', u.Quantity(3, 'dB'))": "give the level as a plain number",
     "m.choice('y', [1 * u.m, 2 * u.s])": "a value of y must be in m",
     "setattr(m.parameter('p', 1, units='m'), 'value', 2 * u.s)": "the value of p must be in m",
     "m.solve(start={x: 2 * u.s})": "the start of x must be in m",
@@ -157,3 +158,34 @@ def test_models_without_units_load_nothing_for_them_and_a_missing_pint_is_named(
         m.continuous("y", units="m")"""
     ran = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=False)
     assert ran.stdout == "1.0 []\n" and "signofrac[units]" in ran.stderr
+
+
+def test_ranges_limits_and_soft_constraints_take_quantities(m):
+    x = m.continuous("x", 1, 9, units="m")
+    m.minimize(x, name="length")
+    m.maximize(x / u.m, name="reach")
+    m.subject_to(x <= 4 * u.m, name="room")
+    assert m.solve(limits={"length": 250 * u.cm})[x].m == pytest.approx(2.5)
+    assert m.solve(limits={"reach": 300 * u.percent})[x].m == pytest.approx(3)
+    plain = m.solve(ranges={"length": (3, 9)}, soft={"room": 2})
+    for ends in ((300 * u.cm, 9), [300, 900] * u.cm):
+        result = m.solve(ranges={"length": ends}, soft={"room": 200 * u.cm})
+        assert (result.x, result.preferences) == (plain.x, plain.preferences)
+    for keywords, message in [
+        ({"limits": {"length": 2 * u.s}}, "the value for length must be in m"),
+        ({"limits": {"reach": 2 * u.m}}, "must have no dimension"),
+        ({"limits": {"span": 2 * u.m}}, "no objective named span; it has length and reach"),
+        ({"soft": {"room": u.Quantity(5, "degC")}}, "must be a difference"),
+    ]:
+        with pytest.raises(ModelError, match=message):
+            m.solve(**keywords)
+
+
+def test_a_model_outlasts_a_change_of_the_application_registry(m):
+    """As when GPkit is imported halfway through a script."""
+    x = m.continuous("x", 1, 5, units="m")
+    pint.set_application_registry(pint.UnitRegistry())
+    y = m.continuous("y", 1, 500, units="cm")
+    m.minimize(x + y)
+    m.subject_to(x * y >= 4 * u.m**2)
+    assert m.solve()[x + y].m_as("m") == pytest.approx(4, rel=1e-4)

@@ -45,10 +45,10 @@ def starts_from_zero(unit: Unit) -> bool:
 def require_ratio_scale(unit: Unit, what: str) -> Unit:
     """A product or a sum of temperatures in degrees Celsius, or of levels in decibels, has no one meaning."""
     if not starts_from_zero(unit):
-        raise ModelError(
-            f"{what}, {unit}, do not start from zero; use an absolute unit such as kelvin, "
-            "or a difference such as delta_degC"
-        )
+        advice = "use an absolute unit such as kelvin, or a difference such as delta_degC"
+        if "[temperature]" not in unit.dimensionality:
+            advice = "give the level as a plain number, and write its ratio as 10**(level/10) or the like"
+        raise ModelError(f"{what}, {unit}, do not start from zero; {advice}")
     return unit
 
 
