@@ -342,3 +342,13 @@ def test_pyomo_suffixes_and_sol_files_get_the_multipliers(sense, sign, tmp_path)
     assert main([str(tmp_path / "m"), "-AMPL"]) == 0
     numbers = (tmp_path / "m.sol").read_text().splitlines()[-6:-1]
     assert [*map(float, numbers)] == pytest.approx([sign * 0.5, 0, 2, 2, 1], abs=1e-5)
+
+
+def test_a_limit_with_variables_prints_as_in_the_result():
+    model = Model()
+    x, y = model.continuous("x", 0, 9), model.continuous("y", 0, 3)
+    model.maximize(x)
+    model.subject_to(x <= 2 * y, name="ratio")
+    report = model.sensitivities()
+    assert "constraint ratio <= 6 1" in " ".join(str(report).split())
+    assert report.constraints["ratio"].limit == 0

@@ -225,3 +225,14 @@ def test_reports_show_as_tables_in_a_notebook_with_names_as_text():
         page = ElementTree.fromstring(report._repr_html_())
         assert page.find("table") is not None and page.find(".//b") is None
         assert name in "".join(page.itertext())
+
+
+def test_the_objective_that_was_optimised_is_named_and_listed_once():
+    pytest.importorskip("matplotlib")
+    model = Model()
+    x, need = model.continuous("x", 1, 9), model.parameter("need", 2)
+    model.minimize(1 / x, name="time")
+    model.minimize(x + need, name="cost")
+    ordered, fuzzy = model.sweep({need: [2, 3]}, order=["cost"]), model.sweep({need: [2, 3]})
+    assert [points.plot().axes[0].get_ylabel() for points in (ordered, fuzzy)] == ["cost", "satisfaction T"]
+    assert "objective" not in str(ordered) and "objective" in str(fuzzy)

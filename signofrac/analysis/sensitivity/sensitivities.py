@@ -105,10 +105,12 @@ class Sensitivities(Tabular):
     notes: list[str] = field(default_factory=list)
     """What is not unique or does not exist, and why."""
     _row_units: dict[str, str] = field(default_factory=dict)
+    _right_sides: dict[str, float] = field(default_factory=dict)
+    """Of constraints with variables on both sides, which print against that as they do in the result."""
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """A pickle may come from a release that had fewer fields."""
-        vars(self).update({"arrays": {}} | state)
+        vars(self).update({"arrays": {}, "_right_sides": {}} | state)
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `signofrac sensitivities --json` prints.
@@ -154,10 +156,12 @@ class Sensitivities(Tabular):
             value = "all entries" if name in self.arrays else amount(effect.value, units.parameters.get(name))
             effects.append((name, value, *rates))
         tight: Table = [("tight", "limit", "multiplier", "")]
-        kinds = ("constraint", self.constraints, self._row_units), ("bound", self.bounds, units.x)
-        for label, entries, labels in kinds:
+        for label, entries, labels, sides in (
+            ("constraint", self.constraints, self._row_units, self._right_sides),
+            ("bound", self.bounds, units.x, {}),
+        ):
             for name, entry in entries.items():
-                limit = f"{RELATIONS[entry.side]} {amount(entry.limit, labels.get(name))}"
+                limit = f"{RELATIONS[entry.side]} {amount(sides.get(name, entry.limit), labels.get(name))}"
                 tight.append((f"{label} {name}", limit, _short(entry.multiplier), _remark(entry.range)))
         notes: Table = [("note", note) for note in self.notes]
         return [summary, *(rows for rows in (effects, tight) if len(rows) > 1), *[notes] * bool(notes)]
@@ -194,6 +198,9 @@ def sensitivities(model: Model, monitor: Monitor, result: Result | None = None) 
             _fill(report, rates_at(model, result.x, monitor))
     except ENDS as cause:
         report.notes.append(f"the tables are not complete: {monitor.reason_for(cause)}")
+    for name in report.constraints.keys() & model.constraints.keys() & result.constraints.keys():
+        if model.constraints[name].is_difference:
+            report._right_sides[name] = result.constraints[name].limit
     return report
 
 

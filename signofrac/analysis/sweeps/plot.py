@@ -70,8 +70,8 @@ def _heights(sweep: Sweep, name: str | None) -> tuple[list[float], str]:
     results, units = [point.result for point in sweep], sweep._units
     known = [key for result in results for key in (*result.objectives, *result.x)]
     if name is None:
-        is_named = known and not sweep._is_traded
-        label = heading(known[0], units.objectives) if is_named else "objective"
+        blend = "satisfaction T" if any(result.memberships for result in results) else "objective"
+        label = heading(own, units.objectives) if (own := sweep._optimised) else blend
         return [np.nan if result.objective is None else result.objective for result in results], label
     if name not in known:
         raise ModelError(f"no variable or objective is named {name}{suggestion(str(name), known)}")

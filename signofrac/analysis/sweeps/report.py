@@ -120,6 +120,13 @@ class Sweep(Listing[SweepPoint]):
         results = [point.result for point in self if point.result.objective is not None]
         return any([result.objective] != [*result.objectives.values()] for result in results)
 
+    @property
+    def _optimised(self) -> str | None:
+        """The model's objective that is `objective` at every point, as the first of an order is."""
+        results = [point.result for point in self if point.result.objective is not None]
+        names = results[0].objectives if results else ()
+        return next((n for n in names if all(r.objectives.get(n) == r.objective for r in results)), None)
+
     def _tables(self) -> list[Table]:
         counts = Counter(point.result.status for point in self)
         tally = ", ".join(f"{count} {status}" for status, count in counts.items())
@@ -130,7 +137,8 @@ class Sweep(Listing[SweepPoint]):
         units, results = self._units, [point.result for point in self]
         objectives = dict.fromkeys(name for result in results for name in result.objectives)
         variables = dict.fromkeys(name for result in results for name in result.x)
-        extras = ["objective"] * self._is_traded + ["bound"] * with_bound
+        has_blend = self._is_traded and (with_bound or self._optimised is None)
+        extras = ["objective"] * has_blend + ["bound"] * with_bound
         names: list[Cell] = [heading(name, units.parameters) for name in self[0].parameters]
         names += ["status", *(heading(name, units.objectives) for name in objectives), *extras]
         has_design = with_bound or any(point.design for point in self)
