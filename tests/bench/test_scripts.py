@@ -81,6 +81,77 @@ def test_pump_station(models, capsys):
     assert capsys.readouterr().out.startswith(f"optimal: {best[0]} at")
 
 
+@pytest.fixture
+def run(models, tmp_path, monkeypatch):
+    """Runs a script that writes files, and gives its names."""
+    pytest.importorskip("pint")
+    monkeypatch.chdir(tmp_path)
+    return lambda name: runpy.run_path(models / "scripts" / name)
+
+
+def test_flywheel(run, tmp_path):
+    pytest.importorskip("matplotlib")
+    script, masses, costs = run("flywheel.py"), [], []
+    outer, share = np.meshgrid(np.linspace(0.1, 0.5, 801), np.linspace(0.3, 0.8, 501))
+    bore = share * outer
+    for density, strength, poisson, price in map(dict.values, script["MATERIALS"].values()):
+        bursting = np.sqrt(
+            4e6 * strength / 1.5 / density / ((3 + poisson) * outer**2 + (1 - poisson) * bore**2)
+        )
+        for rim_speed, vacuum in ((300, 200), (np.inf, 900)):  # the fastest wheel allowed is the lightest
+            speed = np.minimum(np.minimum(bursting, rim_speed / outer), 1000 * np.pi)
+            mass = 7.2e6 * 4 / (0.75 * (outer**2 + bore**2) * speed**2)
+            fits = mass <= density * np.pi * (outer**2 - bore**2) * 0.4
+            masses.append(mass[fits])
+            costs.append((mass * price + 4000 * outer + vacuum)[fits])
+    masses, costs = np.concatenate(masses), np.concatenate(costs)
+    assert script["front"].status == script["result"].status == "optimal"
+    assert script["front"][0]["mass"].m == pytest.approx(masses.min(), rel=1e-3)
+    for point in script["front"]:
+        assert point["cost"] == pytest.approx(costs[masses <= point["mass"].m * 1.001].min(), rel=3e-3)
+    assert script["result"]["cost"] == pytest.approx(costs[masses <= 250].min(), rel=1e-3)
+    assert (tmp_path / "flywheel.png").stat().st_size
+
+
+def test_feeder(run):
+    script = run("feeder.py")
+    area, rating, price = np.array([*itertools.product(script["SIZES"], repeat=4)]).transpose(2, 0, 1)
+    length, current = np.array([120, 80, 150, 60]), np.array([115, 75, 50, 20])
+    drop = current * 0.042 * length / area
+    cost = (2 * length * price + 1.5 * current * drop).sum(1) + 150 * (np.diff(area) != 0).sum(1)
+    works = (current <= rating).all(1) & (np.diff(area) <= 0).all(1)
+    assert script["sweep"][0].result.status == "infeasible"
+    for point in list(script["sweep"])[1:]:
+        best = np.where(works & (drop.sum(1) <= point.parameters["allowed"]), cost, np.inf).argmin()
+        assert point.result["cable"].tolist() == area[best].tolist()
+        assert point.result.objective == pytest.approx(cost[best])
+    assert script["conflict"].relaxation[0].new == pytest.approx(drop.sum(1).min(), rel=1e-4)
+
+
+def test_satellite_link(run, capsys):
+    pytest.importorskip("flint")
+    script = run("satellite_link.py")
+
+    def least(rain, pointing=0.15, slack=0, spread=0):
+        drawn, noise = np.meshgrid(np.linspace(0.3, 5, 20_001), [120, 180, 290])
+        dish = drawn + np.array([-slack, slack])[:, None, None]
+        decibels = 6 + rain + 12 * (pointing * dish * 14e9 / 299_792_458 / 70) ** 2
+        needed = 10 ** (decibels / 10) * 1.380649e-23 * noise * 20e6 / (600 * (dish / 4 / 38e6) ** 2)
+        power = np.maximum(needed.max(0) / (1 - spread), 1)
+        return (900 * dish[1] ** 2.2 + 350 * (power * (1 + spread)) ** 0.8 + 3e5 / noise).min()
+
+    assert script["nominal"].objective == pytest.approx(least(3), rel=1e-4)
+    assert signofrac.load("link.json").objective == pytest.approx(least(6, 0.25, 0.005, 0.1), rel=1e-4)
+    widest = script["cuts"][0]
+    assert [widest.best_case.objective, widest.robust.objective] == pytest.approx(
+        [least(1), least(8)], rel=1e-4
+    )
+    printed = capsys.readouterr().out
+    assert printed.split()[:2] == ["status", "verified"] and "fails in some scenario" in printed
+    with pytest.raises(signofrac.ModelError, match="check takes the file"):
+        script["model"].check(script["nominal"])
+
+
 def test_families_are_drawn_from_the_seed(models, tmp_path):
     write_all = runpy.run_path(models / "families.py")["write_all"]
     texts = []
