@@ -13,7 +13,7 @@ from signofrac.certificate.algebra.box import INF
 from signofrac.certificate.algebra.reading import Reading
 from signofrac.certificate.algebra.signomials import Refused, require
 from signofrac.certificate.claim import Claim
-from signofrac.certificate.hints import Malformed, index, listed, real
+from signofrac.certificate.hints import Malformed, index, listed, real, shown
 from signofrac.certificate.lines import FORMAT, VERSION, Lines
 from signofrac.certificate.point import evaluated
 from signofrac.certificate.statements import Statements
@@ -51,11 +51,18 @@ class Checker:
         """For each split above the case in hand whose upper half is to come: the box, the column, its end."""
 
     def follow(self, lines: Iterator[Any]) -> None:
-        header = next(lines)
+        self.begin(next(lines))
+        is_complete = False
+        for step in lines:
+            require(not is_complete, "the proof was complete before this step")
+            is_complete = self.take(step)
+        require(is_complete, "the proof ends, and a case is still open")
+
+    def begin(self, header: dict[str, Any]) -> None:
         if header.get("format") != FORMAT or "bound" not in header:
             raise Malformed("this is not a certificate of signofrac")
-        if header.get("version") != VERSION:
-            raise Malformed(f"its version is {header.get('version')!r:.20}, and this checker reads {VERSION}")
+        if type(version := header.get("version")) is not int or version != VERSION:
+            raise Malformed(f"its version is {shown(version)}, and this checker reads {VERSION}")
         self.box = Reading(self.model)
         self.claim = Claim(header, self.box)
         if self.claim.point:
@@ -64,13 +71,8 @@ class Checker:
         self.claim.suppose_counterexample()
         self.statements = Statements(self.box)
         self.sums = Sums(self.statements)
-        is_complete = False
-        for step in lines:
-            require(not is_complete, "the proof was complete before this step")
-            is_complete = self._take(step)
-        require(is_complete, "the proof ends, and a case is still open")
 
-    def _take(self, step: list[Any]) -> bool:
+    def take(self, step: list[Any]) -> bool:
         """Whether it closes the last case. In an empty box there is nothing left to derive."""
         box, facts, hints = self.box, self.statements.facts, self.statements.hints
         match step:
@@ -95,11 +97,11 @@ class Checker:
             case ["inline", fact, column]:
                 self.sums.inline(fact, column)
             case _:
-                require(not (self._waiting or self.leaves), "only cases follow the first split")
                 try:
                     self.statements.take(step)
                 except (KeyError, ValueError):
                     raise Refused("the column is not of the kind that this step is for") from None
+                require(not (self._waiting or self.leaves), "only cases follow the first split")
         return False
 
     def _split(self, column: Any, below: float, above: float) -> None:
@@ -109,10 +111,9 @@ class Checker:
             self._waiting.append((box.mark(), 0, -INF))
             return
         j = self.statements.hints.column(column)
-        following = box.neighbours(j, math.nextafter(below, INF))[1]
-        is_discrete = j in box.integers or j in box.catalogues
-        require(
-            above <= (following if is_discrete and abs(below) < 2**52 else below), "the halves leave a gap"
-        )
+        # From 2^52 on, there may be an integer between two neighbouring floats.
+        has_next = j in box.catalogues or (j in box.integers and abs(below) < 2**52)
+        following = box.neighbours(j, math.nextafter(below, INF))[1] if has_next else below
+        require(above <= following, "the halves leave a gap")
         self._waiting.append((box.mark(), j, above))
         box.narrow(j, -INF, below)

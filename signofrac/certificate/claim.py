@@ -11,7 +11,7 @@ from signofrac.certificate.algebra.box import INF
 from signofrac.certificate.algebra.reading import Reading
 from signofrac.certificate.algebra.signomials import require
 from signofrac.certificate.balls import ONE, ZERO, Ball, down, up
-from signofrac.certificate.hints import Malformed, real
+from signofrac.certificate.hints import Malformed, real, shown
 from signofrac.modeling.expression import number
 
 # The membership at a level, which is 0 at the worst value and 1 at the best, and its inverse. Each rises.
@@ -54,6 +54,7 @@ class Claim:
         self.signs = {name: 1 if goal.sense == "min" else -1 for name, goal in model.objectives.items()}
         self.bound = None if header["bound"] is None else real(header["bound"])
         self.goals = {name: self._goal(name, entry) for name, entry in _table(header, "goals").items()}
+        self.soft = {name: goal for name, goal in self.goals.items() if name not in self.signs}
         self.point = {name: real(value) for name, value in _table(header, "point").items()}
         if self.bound is not None and (self.goals or len(self.signs) > 1):
             require(self.signs.keys() <= self.goals.keys(), "an objective of the model has no range")
@@ -63,9 +64,9 @@ class Claim:
         """Of a constraint. Those of a soft one give way as far as that satisfaction allows."""
         row = self.reading.model.constraints[name]
         lower, upper = number(row.lower), number(row.upper)
-        if name not in self.goals:
+        if name not in self.soft:
             return lower, upper
-        excess = self.goals[name].most(satisfaction)
+        excess = self.soft[name].most(satisfaction)
         return down(lower - excess), up(upper + excess)
 
     def suppose_counterexample(self) -> None:
@@ -86,46 +87,33 @@ class Claim:
 
     def __str__(self) -> str:
         if self.bound is None:
-            softened = ", ".join(f"{name} by {goal.worst!r}" for name, goal in self._soft().items())
-            return "no point meets all constraints" + (
-                f", even if they may miss {softened}" if softened else ""
-            )
+            misses = ", ".join(f"{name} by {goal.worst!r}" for name, goal in self.soft.items())
+            return "no point meets all constraints" + (misses and f", even if they may miss {misses}")
         if self.goals:
             goals = "; ".join(self._described(name, goal) for name, goal in self.goals.items())
             return f"no feasible point has a satisfaction above {self.bound!r}, for the goals {goals}"
         name, sign = next(iter(self.signs.items()), ("the objective", 1))
         return f"no feasible point has {name} {'below' if sign > 0 else 'above'} {self.bound!r}"
 
-    def _soft(self) -> dict[str, Goal]:
-        return {name: goal for name, goal in self.goals.items() if name not in self.signs}
-
     def _described(self, name: str, goal: Goal) -> str:
         best, worst = (self.signs.get(name, 1) * end + 0.0 for end in goal[:2])
-        extras = [goal.shape] * (goal.shape != "linear") + [f"importance {goal.importance!r}"] * (
-            goal.importance < 1
-        )
-        return ", ".join([f"{name} from {best!r} (best) to {worst!r}", *extras])
+        shape = f", {goal.shape}" if goal.shape != "linear" else ""
+        importance = f", importance {goal.importance!r}" if goal.importance < 1 else ""
+        return f"{name} from {best!r} (best) to {worst!r}{shape}{importance}"
 
     def _goal(self, name: str, entry: Any) -> Goal:
-        require(
-            name in self.signs or name in self.reading.bodies, f"the model has nothing named {name!r:.60}"
-        )
+        is_objective, sign = name in self.signs, self.signs.get(name, 1)
+        require(is_objective or name in self.reading.bodies, f"the model has nothing named {shown(name)}")
         match entry:
-            case {"best": best, "worst": worst, "shape": str(shape), "importance": weight} if (
-                shape in _SHAPES
-            ):
-                sign = self.signs.get(name, 1)
-                goal = Goal(sign * real(best), sign * real(worst), shape, real(weight))
-                if (
-                    goal.best <= goal.worst
-                    and 0 < goal.importance <= 1
-                    and (name in self.signs or not goal.best)
-                ):
+            case {"best": best, "worst": worst, "shape": str(shape), "importance": importance}:
+                goal = Goal(sign * real(best), sign * real(worst), shape, real(importance))
+                has_range = goal.best <= goal.worst and (is_objective or goal.best == 0)
+                if has_range and shape in _SHAPES and 0 < goal.importance <= 1:
                     return goal
-        raise Malformed(f"the goal {name!r:.60} is not as the format has it")
+        raise Malformed(f"the goal {shown(name)} is not as the format has it")
 
 
 def _table(header: Mapping[str, Any], key: str) -> dict[str, Any]:
-    if not isinstance(table := header.get(key) or {}, dict):
+    if not isinstance(table := header.get(key), dict | None):
         raise Malformed(f"{key} must be an object")
-    return table
+    return table or {}

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from itertools import pairwise
@@ -84,10 +83,10 @@ def power(p: Number) -> Curve:
 
 
 def _raised(x: Ball, exponent: Ball) -> Ball:
-    """For x from zero to infinity."""
+    """For x from zero to infinity. Arb would raise a negative x too, if the exponent is whole."""
     if (x.is_zero() or x == INF) and (exponent > 0 or exponent < 0):
         return ZERO if x.is_zero() == (exponent > 0) else arb(INF)
-    return x**exponent
+    return x**exponent if x > 0 else UNKNOWN
 
 
 def exponential(p: Number) -> Curve:
@@ -105,14 +104,14 @@ def polyline(function: Any) -> Curve:
 
     def line(start: float, end: float, x0: float, y0: float, slope: Ball) -> Piece:
         def value(x: Ball) -> Ball:
-            return (
-                arb(y0) if slope.is_zero() else arb(heights[float(x)]) if x == end else y0 + slope * (x - x0)
-            )
+            if x == end and end in heights:  # exactly, though the slope is rounded
+                return arb(heights[end])
+            return arb(y0) if slope.is_zero() else y0 + slope * (x - x0)
 
         return Piece(start, end, slope > 0, 0, value, lambda _: slope, lambda z: x0 + (z - y0) / slope)
 
     points = list(zip(function.xs, function.ys, strict=True))
-    heights = {-INF: math.nan, INF: math.nan} | dict(points)
+    heights = dict(points)
     before, after = map(arb, function.piece_slopes[[0, -1]].tolist())
     inner = [line(a, b, a, ya, (arb(yb) - ya) / (arb(b) - a)) for (a, ya), (b, yb) in pairwise(points)]
     return [

@@ -17,7 +17,10 @@ Ranges = list[tuple[float, float]]
 
 
 class Row(NamedTuple):
-    """`sign * (constant + terms) >= 0` for each of the `signs`, with some coefficients in these balls."""
+    """`sign * (constant + terms) >= 0` for each of the `signs`, with some coefficients in these balls.
+
+    Only the constant may be infinite.
+    """
 
     terms: dict[int, Ball]
     constant: Ball
@@ -85,8 +88,9 @@ class Graph(NamedTuple):
 
     def tangent(self, box: Box, sign: int, point: float) -> Row:
         for piece, *_ in pieces_on(self.curve, point, point):
-            return self.line(sign, piece.slope(arb(point)), point, [box.range(self.x)], piece)
-        raise Refused("the function has no value at the point of a tangent")
+            if (slope := piece.slope(arb(point))).is_finite():
+                return self.line(sign, slope, point, [box.range(self.x)], piece)
+        raise Refused("the function has no finite slope at the point of a tangent")
 
     def line(self, sign: int, slope: Ball, point: float, ranges: Ranges, touched: Piece | None = None) -> Row:
         """The line with this slope that lies under `sign * f` on the ranges: its height is the least of

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-import math
 import re
+import reprlib
+import sys
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
@@ -16,10 +17,15 @@ class Malformed(Exception):
     """A line is not what the format allows. The message says how."""
 
 
+def shown(value: Any) -> str:
+    """For a message: short however large or deep the value is, and without control characters."""
+    return reprlib.repr(value)[:60]
+
+
 def real(value: Any) -> float:
     """The float nearest to a JSON number."""
-    if type(value) not in (float, int) or not abs(value) <= 1.7976931348623157e308:
-        raise Malformed(f"expected a finite number, not {value!r:.40}")
+    if type(value) not in (float, int) or not abs(value) <= sys.float_info.max:
+        raise Malformed(f"expected a finite number, not {shown(value)}")
     return float(value)
 
 
@@ -32,15 +38,21 @@ def rational(value: Any) -> Number:
     return number
 
 
-def listed(value: Any, length: float = math.nan) -> list[Any]:
-    if type(value) is not list or (len(value) != length and not math.isnan(length)):
-        raise Malformed(f"expected a list{'' if math.isnan(length) else f' of {length}'}, not {value!r:.40}")
+def listed(value: Any) -> list[Any]:
+    if type(value) is not list:
+        raise Malformed(f"expected a list, not {shown(value)}")
     return value
+
+
+def pair(value: Any) -> list[Any]:
+    if len(listed(value)) != 2:
+        raise Malformed(f"expected a list of two, not {shown(value)}")
+    return listed(value)
 
 
 def index(value: Any, within: Sequence[object], what: str) -> int:
     if type(value) is not int:
-        raise Malformed(f"expected the number of a {what}, not {value!r:.40}")
+        raise Malformed(f"expected the number of a {what}, not {shown(value)}")
     require(0 <= value < len(within), f"there is no {what} of that number")
     return value
 
@@ -57,13 +69,14 @@ class Hints:
 
     def monomial(self, value: Any) -> Monomial:
         """It has a value at every counterexample."""
-        pairs = [listed(pair, 2) for pair in listed(value)]
-        exponents = {self.column(column): rational(a) for column, a in pairs}
+        exponents = {self.column(column): rational(a) for column, a in map(pair, listed(value))}
+        if len(exponents) < len(value):
+            raise Malformed("a column stands twice in a monomial")
         self._columns.require_values(monomial := tuple(sorted(exponents.items())))
         return monomial
 
     def term(self, value: Any) -> Term:
-        c, monomial = listed(value, 2)
+        c, monomial = pair(value)
         return self.monomial(monomial), rational(c)
 
     def signomial(self, value: Any) -> Signomial:

@@ -40,7 +40,7 @@ def evaluated(claim: Claim) -> Point:
 
     if claim.goals:
         costs = {name: values[j] for name, j in reading.costs.items()}
-        for soft in claim.goals.keys() - costs.keys():
+        for soft in claim.soft:
             hard = model.constraints[soft]
             costs[soft] = _excess(values[reading.bodies[soft]], number(hard.lower), number(hard.upper))
         objective = reduce(arb.min, (goal.satisfaction(costs[name]) for name, goal in claim.goals.items()))
@@ -56,7 +56,9 @@ def _parts(reading: Reading, column: int, values: list[Ball]) -> list[Ball]:
         case ("max", a, b):
             return [values[a].max(values[b])]
         case (function, x):
-            parts = curves.pieces_on(curves.named(function), down(values[x]), up(values[x]))
+            parts = list(curves.pieces_on(curves.named(function), down(values[x]), up(values[x])))
+            if len(parts) == 1 and (value := parts[0][0].value(values[x])).is_finite():
+                return [value]
             ends = [arb(end) for piece, a, b in parts for end in piece.image(a, b)]
             return [reduce(arb.union, ends) if ends else UNKNOWN]
     terms = reading.sums[column].items()

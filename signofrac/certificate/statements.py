@@ -16,6 +16,7 @@ from signofrac.certificate.algebra.signomials import (
     monomial_product,
     ratio,
     require,
+    size,
 )
 from signofrac.certificate.balls import ONE, ZERO, ball
 from signofrac.certificate.facts import Graph, Join, Product, Row, collected
@@ -41,7 +42,8 @@ class Statements:
             case ["exprel", z]:
                 columns.exprel(hints.column(z))
             case ["nonzero", z]:
-                columns.infer_nonzero(hints.column(z))
+                columns.spend(size(columns.sums[hints.column(z)]))
+                columns.infer_nonzero(z)
             case ["restate", z, terms, opened]:
                 columns.restate(hints.column(z), hints.signomial(terms), hints.columns(opened))
             case _:
@@ -83,8 +85,9 @@ class Statements:
         if z in columns.log_terms:
             row = self._logarithm(columns.log_terms[z])
         else:
-            terms = columns.sums[z]
-            linear = {columns.monomial(monomial): ball(c) for monomial, c in terms.items() if monomial}
+            columns.spend(size(terms := columns.sums[z]))
+            # Two terms share a column if one is a monomial, and the other is that monomial's column.
+            linear = collected((columns.monomial(m), ball(c)) for m, c in terms.items() if m)
             row = Row(linear, ball(terms.get((), 0.0)))
         return Row(collected([*row.terms.items(), (z, -ONE)]), row.constant)
 

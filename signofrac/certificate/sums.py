@@ -10,7 +10,7 @@ from flint import arb, arb_mat
 from signofrac.certificate.algebra.signomials import Refused, require
 from signofrac.certificate.balls import ZERO, Ball, down, up
 from signofrac.certificate.facts import Graph, Join, Product, Row
-from signofrac.certificate.hints import Malformed, index, listed, real
+from signofrac.certificate.hints import Malformed, index, listed, pair, real
 from signofrac.certificate.statements import Statements
 
 _MOST_PIVOTS = 1000
@@ -31,8 +31,7 @@ class Sums:
     def total(self, entries: Any, pivots: Any) -> Row:
         weights = [arb(real(entry[0] if listed(entry) else None)) for entry in listed(entries)]
         rows = [self._row(1 if w > 0 else -1, entry[1:]) for w, entry in zip(weights, entries, strict=True)]
-        pairs = [listed(pair, 2) for pair in listed(pivots)]
-        vanishing = {self.hints.column(j): index(k, rows, "entry") for k, j in pairs}
+        vanishing = {self.hints.column(j): index(k, rows, "entry") for k, j in map(pair, listed(pivots))}
         total = self._add(weights, rows)
         if vanishing:
             self._correct(weights, rows, total, vanishing)
@@ -82,10 +81,9 @@ class Sums:
                 return graph.tangent(self.columns, sign, real(point))
             case Graph() as graph, ["secant", slope, point]:
                 (lower, upper), (left, right) = self.columns.range(graph.x), self._gap(graph.x, real(point))
-                ranges = [(lower, min(left, upper)), (max(right, lower), upper)]
-                return graph.line(
-                    sign, arb(real(slope)), real(point), ranges if left < right else [(lower, upper)]
-                )
+                beside = [(lower, min(left, upper)), (max(right, lower), upper)]
+                ranges = beside if left < right else [(lower, upper)]
+                return graph.line(sign, arb(real(slope)), real(point), ranges)
             case _, [] | ["mccormick", _, _] | ["tangent", _] | ["secant", _, _]:
                 raise Refused(f"fact {entry[0]} has no such row or cut")
         raise Malformed("an entry of the sum is no row and no cut")

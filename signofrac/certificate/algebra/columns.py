@@ -15,8 +15,13 @@ from signofrac.certificate.algebra.signomials import (
     constant,
     monomial_product,
     require,
+    size,
     substituted,
 )
+
+# A short file could ask for hours of algebra. It is allowed this much, in numbers handled, and more for each
+# number in a sum or an identity. Real proofs use a few for each.
+_FIRST_ALLOWANCE, _ALLOWANCE_PER_NUMBER = 500_000, 50
 
 
 class Columns(Box):
@@ -31,6 +36,11 @@ class Columns(Box):
         self.log_terms: dict[int, Term] = {}
         self.log_of: dict[int, int] = {}
         self.known: dict[Hashable, int] = {}
+        self._allowance = _FIRST_ALLOWANCE
+
+    def spend(self, work: int) -> None:
+        self._allowance -= work
+        require(self._allowance >= 0, "the algebra takes far more work than a certificate would")
 
     def add(self, key: Hashable = None) -> int:
         self.lower.append(-INF)
@@ -40,6 +50,7 @@ class Columns(Box):
 
     def sum(self, terms: Signomial) -> int:
         if (key := frozenset(terms.items())) not in self.known:
+            self._allowance += _ALLOWANCE_PER_NUMBER * size(terms)
             self.sums[self.add(key)] = terms
             self._note_kind(self.known[key], terms)
         return self.known[key]
@@ -105,9 +116,14 @@ class Columns(Box):
                     self.exclude_zero(j for j, _ in larger[0])
 
     def require_identity(self, left: Signomial, right: Signomial, opened: Iterable[int]) -> None:
+        self._allowance += _ALLOWANCE_PER_NUMBER * size(right)
         difference = add_to(dict(left), right, -1.0)
         for column in opened:
-            difference = substituted(difference, column, self.sums[column])
+            self.spend(1 + sum(map(len, difference)) // 32)  # a search is much quicker than arithmetic
+            holding = [monomial for monomial in difference for j, _ in monomial if j == column]
+            terms = {monomial: difference.pop(monomial) for monomial in holding}
+            self.spend(size(terms))
+            add_to(difference, substituted(terms, column, self.sums[column], self.spend))
         require(not difference, "the identity does not hold")
 
     def require_values(self, monomial: Monomial) -> None:

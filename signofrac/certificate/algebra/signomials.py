@@ -5,6 +5,7 @@ A number is a rational. It is held as a float where that is exact, so only `plus
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from fractions import Fraction
 
 Number = float | Fraction
@@ -80,7 +81,16 @@ def whole_power(term: Term, n: int) -> Term:
     return tuple((j, times(a, float(n))) for j, a in monomial), c if c == 1 else exact(Fraction(c) ** n)
 
 
-def substituted(terms: Signomial, column: int, inner: Signomial) -> Signomial:
+def size(terms: Signomial) -> int:
+    """How many numbers it has. A long one counts as several, since it takes longer to compute with."""
+    numbers = [*terms.values(), *(a for monomial in terms for _, a in monomial)]
+    bits = sum(q.numerator.bit_length() + q.denominator.bit_length() for q in numbers if type(q) is Fraction)
+    return len(numbers) + bits // 128
+
+
+def substituted(
+    terms: Signomial, column: int, inner: Signomial, spend: Callable[[int], None] = lambda work: None
+) -> Signomial:
     """With `inner`, which equals the column, in its place in each term where that can be multiplied out."""
     total: Signomial = {}
     for monomial, c in terms.items():
@@ -89,6 +99,7 @@ def substituted(terms: Signomial, column: int, inner: Signomial) -> Signomial:
             part = {tuple(pair for pair in monomial if pair[0] != column): c}
             # Under a negative power the column is not zero, and so none of its one term's factors is.
             for factor in [inner] * int(n) or [dict(whole_power(term, int(n)) for term in inner.items())]:
+                spend(size(part) * len(factor) + len(part) * size(factor))
                 part = product(part, factor)
         require(len(add_to(total, part)) <= _MOST_TERMS, "an identity has too many terms")
     return total
