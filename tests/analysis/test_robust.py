@@ -209,7 +209,7 @@ def test_a_design_keeps_its_formulas_defined(term, least):
     model.minimize(x)
     model.subject_to(sf.between(None, term(x, p), None))
     assert_proven(result := model.solve(uncertain={p: (0.5, 2)}, time_limit=10), least)
-    assert "undefined" in result.reason and result[x] >= least
+    assert "undefined" in result.reason and "restate" in result.reason and result[x] >= least
     report = model.worst_case({x: 1.3}, uncertain={p: (0.5, 2)})
     assert report.holds is False and "undefined at p = " in report.reason
 
@@ -222,6 +222,54 @@ def test_a_range_in_which_a_formula_is_undefined_is_refused(term):
     model.minimize(x + term(p), "f")
     with pytest.raises(sf.ModelError, match=r"in f is undefined at p = .*narrow the range"):
         model.solve(uncertain={p: (-1, 2)})
+
+
+@pytest.mark.parametrize("unit", [2.0**-30, 1, 2.0**30])
+@pytest.mark.parametrize(
+    ("cost", "span", "least"),
+    [
+        (lambda x, p: -sf.sin(x - p) / (x - p), (0.5, 2), -math.sin(0.75) / 0.75),
+        (lambda x, p: -sf.sin(x - p) / (x - p), (0, 2), -math.sin(1)),  # at the nominal value's hole
+        (lambda x, p: 1 / (x - p) * (x**2 - p**2) + 2 / x, (0.5, 2), 2 + 2 * math.sqrt(2)),
+        (lambda x, p: (x - p) / sf.log(x / p) + 1 / x, (0.5, 2), 2.3940904),
+        (lambda x, p: x - sf.sin(x - p) / (x - p) ** 2 * 1e-12, (0.05, 2), 2),  # a pole remains
+    ],
+)
+def test_a_zero_over_zero_counts_as_its_limit(cost, span, least, unit):
+    model, x, p = small(0.1 * unit, 5 * unit, unit)
+    model.minimize(cost(x / unit, p / unit))
+    assert_proven(model.solve(uncertain={p: (span[0] * unit, span[1] * unit)}, time_limit=10), least)
+
+
+def test_a_zero_over_zero_that_does_not_cancel_is_refused():
+    model, x, p = small(0.1, 5)
+    model.minimize((x - 1.5) ** 2 + abs(x - p) / (x - p) / 9, "f")
+    with pytest.raises(sf.ModelError, match=r"in f is 0/0 for some designs, as at p = 1.5.*restate"):
+        model.solve(uncertain={p: (0.5, 2)})
+
+
+def test_an_integer_whose_hole_is_at_a_corner_is_not_lost():
+    model = sf.Model()
+    n, p = model.integer("n", 0, 9), model.parameter("p", 2.8, uncertain=(2, 2.9))
+    model.maximize(sf.sin(n - p) / (n - p))
+    assert_proven(result := model.solve(), math.sin(0.9) / 0.9)
+    assert "its limit counts" in result.reason and model.worst_case(result).holds
+
+
+def test_the_recuperator_may_meet_equal_capacity_rates(models):
+    """A grid over the designs and the scenarios gives the same."""
+    model = sf.read(models / "design/recuperator.mod")
+    result = model.solve(uncertain=dict.fromkeys(model.parameters, "5%"), gap=1e-5)
+    assert result.objective == pytest.approx(12361.70, abs=0.2) and result["flow"] < 5250 / 3971
+
+
+@pytest.mark.parametrize(
+    "exponent", [lambda k: k**2 / 2, lambda k: sf.sqrt(2 * k), lambda k: sf.exp(k - 2) + 1]
+)
+def test_a_computed_exponent_stays_whole(exponent):
+    model, x, p = small()
+    model.minimize((x - p) ** exponent(model.parameter("k", 2)))
+    assert_proven(model.solve(uncertain={p: (0.5, 2)}), 0.75**2)
 
 
 def test_a_factor_of_a_denominator_is_refused_too():

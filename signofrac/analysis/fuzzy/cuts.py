@@ -86,7 +86,7 @@ def _best_case(model: Model, monitor: Monitor, solve: Solve) -> Result:
     if not bounds and uncertainty.may_all_deviate(box) and not is_traded(model, monitor.options):
         wishes: dict[Quantity, set[int | None]] = {quantity: set() for quantity in box}
         for demand in demands:
-            found = trends_for_all_designs(model, demand.expression, whole_box(demand.quantities))
+            found = trends_for_all_designs(demand.expression, whole_box(demand.quantities))
             sign = 1 if demand.row is not None and demand.row.is_condition else -1
             for quantity in (q for q in demand.quantities if found.get(q) != 0):
                 wishes[quantity].add(sign * found[quantity] if quantity in found else None)

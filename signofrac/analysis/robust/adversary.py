@@ -61,6 +61,8 @@ class Adversary:
     def __init__(self, uncertainty: Uncertainty, design: Design, monitor: Monitor) -> None:
         self.uncertainty, self.design, self.monitor = uncertainty, design, monitor
         self.values = {id(v): float(design[name]) for name, v in uncertainty.model.variables.items()}
+        self.holes: dict[int, tuple[Expression, Scenario]] = {}
+        """By id, the nodes whose 0/0 counts as its limit, each with a scenario at or near it."""
 
     def value(self, expression: Expression, scenario: Scenario) -> float:
         """Infinite where it is undefined."""
@@ -73,12 +75,13 @@ class Adversary:
         return Enclosure(steps, leaves | {id(quantity.leaf): ends for quantity, ends in box.items()})
 
     def narrowed(self, expression: Expression) -> Narrowed:
-        """The expression must be defined in every scenario. Each corner that is taken may reveal another."""
+        """It must be defined in every scenario, but for `holes`. Each corner taken may reveal another."""
         steps, box = steps_of([expression]), whole_box(self.uncertainty.within(expression))
         ends: dict[Quantity, float] = {}
         enclosure = self.enclosure(steps, box)
         # A jump may pass over a pole, and a branch that is not taken be undefined. Slopes then mean nothing.
         has_slopes = not (has_jumps(steps) and any(enclosure.edges()))
+        has_slopes &= not any(key in self.holes for _, key, _ in steps)  # a corner may lie in the hole
         while has_slopes and (found := trends(enclosure, (q for q in box if q not in ends))):
             ends |= {quantity: end_of(quantity, trend) for quantity, trend in found.items()}
             is_free = self.uncertainty.may_all_deviate(q for q in box if ends.get(q) != q.nominal)

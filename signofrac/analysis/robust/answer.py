@@ -26,7 +26,6 @@ from signofrac.search.outcome import Outcome
 from signofrac.tradeoff.criteria import admissible
 
 _MOST_NODES = 500  # for the exact margin of a constraint that is known to hold
-_ON_DOMAINS = "narrow the ranges, or restate the expression so that it has a value there"
 
 
 def solve_robustly(model: Model, monitor: Monitor, solve: Solve) -> Result:
@@ -42,9 +41,9 @@ def solve_robustly(model: Model, monitor: Monitor, solve: Solve) -> Result:
     best = search.best and _thorough(search, search.best)
     point = tuple(best.design.values()) if best else None
     bound = math.inf if status == "infeasible" else min(search.bound, search.cost)
-    advice = _ON_DOMAINS if search.note and status == "infeasible" else None
+    holes = dict.fromkeys(finding.note for finding in best.findings.values()) if best else {}
     reason = joined(
-        reason, search.note, advice, _note_on_margins(best), note_on_idle(uncertainty, search.demands)
+        reason, search.note, *holes, _note_on_margins(best), note_on_idle(uncertainty, search.demands)
     )
     outcome = Outcome(status, reason, point, math.inf, -math.inf, search.method)
     result = result_of(model, Problem.of(model), outcome, monitor)

@@ -80,6 +80,8 @@ def _ending(
         elif peak.value == math.inf:
             place = f"{fault.edge.node.brief(40)} in {demand.name}" if fault else demand.name
             notes[demand.name] = f"{place} is undefined at {scenario_text(named(peak.scenario, design))}"
+        elif finding.note:
+            notes.setdefault(demand.name, finding.note)
     if is_whole and not doubts:
         return "optimal", joined(*notes.values())
     reason = joined(next(iter(doubts.values()), monitor.stopped), *notes.values())

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from signofrac.analysis.robust.adversary import Adversary, Narrowed, Peak
 from signofrac.analysis.robust.enclosure import Edge, has_jumps
 from signofrac.analysis.robust.freeing import whole_box
+from signofrac.analysis.robust.holes import is_hole
 from signofrac.analysis.robust.uncertainty import Scenario
 from signofrac.functions.logic import AND, NOT, OPPOSITE, OR, WHERE, Comparison, Where
 from signofrac.modeling.expression import (
@@ -21,6 +22,7 @@ from signofrac.modeling.expression import (
     steps_of,
 )
 
+RESTATE = "narrow the range, or restate the expression to have a value there, as with maximum or where"
 _BISECTIONS = 60
 _IRRATIONAL = math.sqrt(0.5)
 
@@ -45,23 +47,36 @@ def fault_of(adversary: Adversary, expression: Expression, name: str) -> Fault |
     guards = _guards(steps) if edges and has_conditions(steps) else {}
     for edge in edges:
         guard = guards.get(id(edge.node))
-        if guard is not None or (edge.relation == "!=" and has_jumps(steps_of([edge.expression]))):
-            peak = _guarded(adversary, edge, guard, stage)
-        else:
-            peak = adversary.peak(Sum([edge.expression], [-1.0]), stage, gap=1e-4, abs_gap=None)
-            if edge.relation == "!=" and peak.bound >= 0:
-                other = adversary.peak(edge.expression, stage, gap=1e-4, abs_gap=None)
-                if peak.value > 0 < other.value:
-                    pole = _pole_between(adversary, edge.expression, peak.scenario, other.scenario)
-                    return Fault(edge, Peak(pole, 0.0, 0.0), True, (peak.scenario, other.scenario))
-                peak = min(peak, other, key=lambda own: own.bound)
-        if peak.bound < 0 or (peak.bound == 0 and edge.relation == ">="):
+        if (fault := _fault_at(adversary, expression, edge, guard, stage)) is None:
             continue
-        for scenario in _trials(adversary, edge, peak.scenario):
-            if adversary.value(expression, scenario) == math.inf:
-                return Fault(edge, Peak(scenario, peak.value, peak.bound), True)
-        return Fault(edge, peak, False)
+        verdict = edge.relation == "!=" and is_hole(adversary, expression, edge, stage)
+        if not verdict:
+            return Fault(edge, fault.peak, False) if verdict is None else fault
+        if adversary.value(expression, {}) == math.inf:
+            return Fault(edge, Peak({}, 0.0, 0.0), True)
+        adversary.holes[id(edge.node)] = edge.node, fault.peak.scenario
     return None
+
+
+def _fault_at(
+    adversary: Adversary, expression: Expression, edge: Edge, guard: Expression | None, stage: str
+) -> Fault | None:
+    if guard is not None or (edge.relation == "!=" and has_jumps(steps_of([edge.expression]))):
+        peak = _guarded(adversary, edge, guard, stage)
+    else:
+        peak = adversary.peak(Sum([edge.expression], [-1.0]), stage, gap=1e-4, abs_gap=None)
+        if edge.relation == "!=" and peak.bound >= 0:
+            other = adversary.peak(edge.expression, stage, gap=1e-4, abs_gap=None)
+            if peak.value > 0 < other.value:
+                pole = _pole_between(adversary, edge.expression, peak.scenario, other.scenario)
+                return Fault(edge, Peak(pole, 0.0, 0.0), True, (peak.scenario, other.scenario))
+            peak = min(peak, other, key=lambda own: own.bound)
+    if peak.bound < 0 or (peak.bound == 0 and edge.relation == ">="):
+        return None
+    for scenario in _trials(adversary, edge, peak.scenario):
+        if adversary.value(expression, scenario) == math.inf:
+            return Fault(edge, Peak(scenario, peak.value, peak.bound), True)
+    return Fault(edge, peak, False)
 
 
 def _guarded(adversary: Adversary, edge: Edge, guard: Expression | None, stage: str) -> Peak:

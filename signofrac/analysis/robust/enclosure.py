@@ -59,8 +59,8 @@ class Enclosure:
                     continue
                 if not self._open.isdisjoint(args):
                     self._open.add(key)
-                elif not args or isinstance(node, Quotient | Sum | Product):
-                    with suppress(ModelError):  # an exponent such as 4/2 must stay whole
+                else:
+                    with suppress(ModelError):  # an exponent such as 4/2 or sqrt(4) must stay whole
                         self.ranges[key] = (number(node),) * 2
                 if key not in self.ranges:
                     low, high = _image(node, [self.ranges[arg] for arg in args])

@@ -19,12 +19,12 @@ from signofrac.modeling.expression import (
     Constant,
     Expression,
     Power,
+    Step,
     Sum,
     has_conditions,
     number,
     steps_of,
 )
-from signofrac.modeling.model import Model
 from signofrac.modeling.variable import Variable
 from signofrac.tradeoff.criteria import unused
 
@@ -41,11 +41,15 @@ def trends(enclosure: Enclosure, quantities: Iterable[Quantity]) -> dict[Quantit
     return {quantity: (high > 0) - (low < 0) for quantity, (low, high) in pairs if low >= 0 or high <= 0}
 
 
-def trends_for_all_designs(model: Model, expression: Expression, box: Box) -> dict[Quantity, int]:
+def over_all_designs(steps: Sequence[Step], box: Box) -> Enclosure:
+    leaves = {key: node.range() for node, key, _ in steps if isinstance(node, Variable)}
+    return Enclosure(steps, leaves | {id(quantity.leaf): ends for quantity, ends in box.items()})
+
+
+def trends_for_all_designs(expression: Expression, box: Box) -> dict[Quantity, int]:
     """The `trends` that hold whatever the design, and none if the quantities may make it undefined."""
     steps, moving = steps_of([expression]), {id(quantity.leaf) for quantity in box}
-    leaves = {id(variable): variable.range() for variable in model.variables.values()}
-    enclosure = Enclosure(steps, leaves | {id(quantity.leaf): ends for quantity, ends in box.items()})
+    enclosure = over_all_designs(steps, box)
     for _, key, args in steps:
         if not moving.isdisjoint(args):
             moving.add(key)

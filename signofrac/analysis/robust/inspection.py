@@ -12,8 +12,9 @@ from dataclasses import dataclass, field, replace
 from signofrac.analysis.robust.adversary import Adversary, Narrowed, Peak
 from signofrac.analysis.robust.conditions import Decided
 from signofrac.analysis.robust.demands import Demand
-from signofrac.analysis.robust.domains import Fault, fault_of
+from signofrac.analysis.robust.domains import RESTATE, Fault, fault_of
 from signofrac.analysis.robust.freeing import whole_box
+from signofrac.analysis.robust.holes import looks_bounded
 from signofrac.analysis.robust.uncertainty import Scenario, named
 from signofrac.modeling.constraint import Constraint
 from signofrac.modeling.errors import ModelError, Undefined
@@ -44,6 +45,8 @@ class Finding:
     fault: Fault | None = None
     sizes: dict[int, float] = field(default_factory=dict)
     """Of a condition's comparisons, by id."""
+    note: str | None = None
+    """On a 0/0 that counts as its limit."""
 
     def doubt(self, demand: Demand) -> str:
         """Why nothing is proven."""
@@ -58,6 +61,15 @@ class Inspector(Adversary):
         self, demand: Demand, gap: float, abs_gap: float | None, *, thorough: bool = False
     ) -> Finding:
         """The gaps are for a cost. With `thorough`, a constraint that has room is searched too."""
+        self.holes.clear()
+        finding = self._finding(demand, gap, abs_gap, thorough)
+        for node, scenario in list(self.holes.values())[:1]:
+            values = scenario_text(named(scenario, self.design))
+            note = f"{node.brief(40)} in {demand.name} is 0/0 at {values}, and its limit counts there"
+            finding = replace(finding, note=note)
+        return finding
+
+    def _finding(self, demand: Demand, gap: float, abs_gap: float | None, thorough: bool) -> Finding:
         if (row := demand.row) is not None and not demand.quantities:
             holds, excess = self._allowed(row, {}) is not None, self.value(demand.expression, {})
             return Finding(Peak({}, excess, excess, is_corner=True), holds)
@@ -128,9 +140,13 @@ class Inspector(Adversary):
         if fault.is_certain and is_plain and not fault.edge.expression.varies:
             values = scenario_text(named(fault.peak.scenario))
             raise ModelError(
-                f"{node.brief(40)} in {demand.name} is undefined at {values}, "
-                "whatever the design: narrow the range, or restate the expression so that it has a value "
-                "there, for example with maximum or where"
+                f"{node.brief(40)} in {demand.name} is undefined at {values}, whatever the design: {RESTATE}"
+            )
+        if fault.across and all(looks_bounded(self, node, fault.peak.scenario, s) for s in fault.across):
+            values = scenario_text(named(fault.peak.scenario, self.design))
+            raise ModelError(  # to leave such designs out, as at a pole, would lose good ones
+                f"{node.brief(40)} in {demand.name} is 0/0 for some designs, as at {values}, and does not "
+                f"cancel: {RESTATE}"
             )
         is_broken = fault.is_certain
         if is_broken and demand.row is not None and demand.row.is_condition:  # another alternative may hold

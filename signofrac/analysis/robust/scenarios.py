@@ -13,6 +13,7 @@ from dataclasses import replace
 from signofrac.analysis.robust.conditions import tightened
 from signofrac.analysis.robust.demands import Demand
 from signofrac.analysis.robust.domains import Fault
+from signofrac.analysis.robust.holes import beside, may_have_holes
 from signofrac.analysis.robust.uncertainty import Scenario, Uncertainty
 from signofrac.functions.logic import AND, OR, Comparison
 from signofrac.functions.piecewise.maximum import MAX
@@ -31,18 +32,22 @@ class Scenarios:
         """Of the comparisons of a condition, of which its margin is a share."""
         self.origins: dict[str, tuple[str, list[Scenario]]] = {}
         """For each constraint that the latest model has from a demand, that one's name and the scenarios."""
+        self._holed = {demand for demand in demands if may_have_holes(uncertainty, demand.expression)}
         self._edges: dict[tuple[Demand, int], Demand] = {}
         self._poles: list[tuple[str, list[Scenario], Constraint]] = []
 
     def add(self, demand: Demand, scenario: Scenario) -> bool:
         """Returns whether it is new."""
+        return self._add(demand, beside(scenario) if demand in self._holed else scenario)
+
+    def _add(self, demand: Demand, scenario: Scenario) -> bool:
         if is_new := scenario not in self.of[demand]:
             self.of[demand].append(scenario)
         return is_new
 
     def add_fault(self, demand: Demand, fault: Fault) -> tuple[bool, Demand | None]:
         """Returns whether anything is new, and the demand that keeps the design off the edge, if one can."""
-        is_new = sum(self.add(demand, scenario) for scenario in fault.across or [fault.peak.scenario]) > 0
+        is_new = sum(self._add(demand, scenario) for scenario in fault.across or [fault.peak.scenario]) > 0
         edge = fault.edge
         if has_conditions(steps_of([demand.expression])):  # other designs may not need this node
             return is_new, None

@@ -18,6 +18,7 @@ from dataclasses import dataclass, replace
 
 from signofrac.analysis.jobs import ENDS, check_limits, portion
 from signofrac.analysis.robust.demands import Demand, cost_of, demands_of
+from signofrac.analysis.robust.domains import RESTATE
 from signofrac.analysis.robust.freeing import end_of, trends_for_all_designs, whole_box
 from signofrac.analysis.robust.inspection import Finding, Inspector
 from signofrac.analysis.robust.scenarios import Scenarios
@@ -169,7 +170,9 @@ class RobustSearch:
             self.bound, self.method = max(self.bound, outcome.bound), outcome.method
             self.allowance = outcome.allowance
         points = [] if outcome.point is None else [dict(zip(model.variables, outcome.point, strict=True))]
-        return Trial(outcome.status, outcome.reason, list(points))
+        return Trial(
+            outcome.status, outcome.reason and outcome.reason.replace(stage, self.name), list(points)
+        )
 
     def _examine(self, designs: Sequence[Design], *, takes_all: bool = False) -> bool:
         """Inspect each, and keep the scenarios that it fails in. Returns whether any is new."""
@@ -195,7 +198,8 @@ class RobustSearch:
             if fault.is_certain:
                 text = scenario_text(named(peak.scenario, inspector.design))
                 place = f"{fault.edge.node.brief(40)} in {demand.name}"
-                self.note = self.note or f"designs were left out that make {place} undefined, as at {text}"
+                note = f"designs were left out that make {place} undefined, as at {text}"
+                self.note = self.note or f"{note}: if they should count, {RESTATE}"
             return has_news
         if demand.row is None:
             known = max(
@@ -256,7 +260,7 @@ class RobustSearch:
         """Those that are worst for every design. Returns whether any is new, and whether none is lacking."""
         has_news, is_exact = False, True
         for demand in (demand for demand in self.demands if demand.quantities):
-            found = trends_for_all_designs(self.model, demand.expression, whole_box(demand.quantities))
+            found = trends_for_all_designs(demand.expression, whole_box(demand.quantities))
             sign = -1 if demand.row is not None and demand.row.is_condition else 1
             corner = {q: end for q, trend in found.items() if (end := end_of(q, sign * trend)) != q.nominal}
             if len(found) == len(demand.quantities) and self.uncertainty.may_all_deviate(corner):

@@ -158,7 +158,7 @@ class TradedSearch(RobustSearch):
             demand, worst = self.demands[k], choice.ranges.worst(k)
             box = whole_box(demand.quantities)
             if self.uncertainty.may_all_deviate(box):
-                found = trends_for_all_designs(self.model, demand.expression, box)
+                found = trends_for_all_designs(demand.expression, box)
                 box |= {quantity: (end_of(quantity, trend),) * 2 for quantity, trend in found.items()}
             freed, joint = Freed(self.uncertainty, box), choice.study.model.copy()
             if not freed.variables:
