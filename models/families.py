@@ -1,6 +1,6 @@
 """Writes benchmark models of growing size, drawn from a seed.
 
-usage: python models/families.py SEED FOLDER
+usage: python models/families.py SEED FOLDER [large]
 """
 
 import random
@@ -97,14 +97,26 @@ CASES = [
 ]
 
 
-def write_all(seed: str, folder: Path) -> None:
+LARGE_CASES = [
+    *(
+        (f"ratios_mixed_p{p}_n{n}", ratios, p, n, m, False)
+        for p, n, m in [(16, 50, 20), (20, 50, 20), (8, 500, 40)]
+    ),
+    *((f"sizing_n{n}", sizing, n) for n in (60, 100)),
+    *((f"posy_n{n}", signomial, n, "posy") for n in (120, 240)),
+    *((f"sig_n{n}", signomial, n, "sig") for n in (45, 60, 90)),
+    *((f"frac_n{n}", signomial, n, "frac") for n in (36, 50, 70)),
+]
+
+
+def write_all(seed: str, folder: Path, is_large: bool = False) -> None:
     folder.mkdir(parents=True, exist_ok=True)
-    for name, make, *sizes in CASES:
+    for name, make, *sizes in LARGE_CASES if is_large else CASES:
         lines = [f"# {name}: generated, seed {seed}", *make(random.Random(f"{seed}{name}"), *sizes)]
         (folder / f"{name}.mod").write_text("\n".join(lines) + "\n", newline="\n")
 
 
 if __name__ == "__main__":
-    if len(sys.argv) != 3:
+    if len(sys.argv) < 3 or sys.argv[3:] not in ([], ["large"]):
         sys.exit(__doc__)
-    write_all(sys.argv[1], Path(sys.argv[2]))
+    write_all(sys.argv[1], Path(sys.argv[2]), len(sys.argv) > 3)

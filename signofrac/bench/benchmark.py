@@ -15,7 +15,7 @@ import signofrac
 from signofrac.bench.cases import Case, Known
 from signofrac.bench.isolation import run_isolated
 from signofrac.bench.judging import fault
-from signofrac.bench.runs import CLARABEL, PEERS, SCIP, Run
+from signofrac.bench.runs import CHOOSY, PEERS, SCIP, Run
 from signofrac.bench.scip import SCIP_ABS_GAP
 from signofrac.bench.summary import Score, scores
 from signofrac.bench.trial import trial
@@ -40,7 +40,7 @@ class Benchmark:
     def add(self, case: Case) -> list[Run]:
         """Run every solver on a model, one after the other. No runs means that it is skipped."""
         runs = []
-        for solver in sorted(self.solvers, key=lambda solver: solver != CLARABEL):  # it skips most models
+        for solver in sorted(self.solvers, key=lambda solver: solver not in CHOOSY):
             run = self._run(case, solver)
             if run.status == "skipped":
                 self.skipped[case.path.as_posix()] = str(run.reason)

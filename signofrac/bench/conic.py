@@ -14,7 +14,7 @@ import numpy as np
 from signofrac.modeling.errors import ModelError
 from signofrac.modeling.options import Options
 from signofrac.modeling.problem import Problem
-from signofrac.reformulate.geometric.cases import cases_within
+from signofrac.reformulate.geometric.cases import Case, cases_of
 from signofrac.reformulate.signomial import Monomial
 from signofrac.reformulate.translate import translate
 from signofrac.results.result import Result, Status
@@ -25,14 +25,20 @@ Affine = tuple[dict[int, float], float]
 _STATUSES: dict[str, Status] = {"Solved": "optimal", "PrimalInfeasible": "infeasible", "MaxTime": "limit"}
 
 
+def positive_case(problem: Problem, most_joins: float, refusal: str) -> Case:
+    """The problem as comparisons of positive sums, with as few variables at zero as can be."""
+    program = translate(problem)
+    cases = None if program.discrete_variables() else cases_of(program)
+    if not cases or any(case.joins > most_joins for case in cases):
+        raise ModelError(f"{refusal} programs in positive variables only")
+    return min(cases, key=lambda case: (case.sign, len(case.zero)))
+
+
 class ConicProgram:
     """Raises `ModelError` unless the problem is a continuous geometric program."""
 
     def __init__(self, problem: Problem) -> None:
-        cases = cases_within(translate(problem), 0)
-        if not cases:
-            raise ModelError("Clarabel takes continuous geometric programs only")
-        self.sense, self.case = problem.sign, min(cases, key=lambda case: (case.sign, len(case.zero)))
+        self.sense, self.case = problem.sign, positive_case(problem, 0, "Clarabel takes continuous geometric")
         self.place = {self.case.epigraph: 0}
         self.zero: list[Affine] = []
         self.nonnegative: list[Affine] = []

@@ -5,7 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 OURS = "signofrac"  # the default method; any other goes by its own name
-SCIP, CLARABEL = PEERS = ("scip", "clarabel")
+SCIP, CLARABEL, GPKIT = PEERS = ("scip", "clarabel", "gpkit")
+CHOOSY = (CLARABEL, GPKIT)  # a model that they do not take is skipped
 SETTLED = ("optimal", "infeasible", "unbounded")
 FAILED = ("crashed", "killed")
 

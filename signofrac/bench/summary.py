@@ -28,6 +28,9 @@ class Score:
     megabytes: float | None
     lead: float | None
     """The peer's mean time over this solver's."""
+    both_prove: int | None
+    lead_on_both: float | None
+    """The same on the models that both prove, where no time limit counts."""
     open: int
     """Runs that ended without a proof."""
     as_good: int | None
@@ -51,15 +54,25 @@ def scores(runs: Sequence[Run], options: Options, time_limit: float) -> list[Sco
     ]
 
 
+def _lead(pairs: list[tuple[Run, Run]], time_limit: float) -> float | None:
+    if not pairs:
+        return None
+    ours, theirs = ([run.charged(time_limit) for run in runs] for runs in zip(*pairs, strict=True))
+    return shifted_geometric_mean(theirs) / shifted_geometric_mean(ours)
+
+
 def _score(folder: str | None, solver: str, group: list[Run], options: Options, time_limit: float) -> Score:
     runs = [run for run in group if run.solver == solver]
     peers = [run for run in group if run.solver in PEERS and run.solver != solver]  # in the same order
     mean = shifted_geometric_mean([run.charged(time_limit) for run in runs])
-    lead = as_good = None
+    lead = as_good = both = lead_on_both = None
     if peers:
-        lead = shifted_geometric_mean([peer.charged(time_limit) for peer in peers]) / mean
-        pairs = [(run, peer) for run, peer in zip(runs, peers, strict=True) if run.status not in SETTLED]
-        as_good = sum(at_least_as_good(run, peer, options) for run, peer in pairs)
+        pairs = list(zip(runs, peers, strict=True))
+        proven = [(run, peer) for run, peer in pairs if run.proven and peer.proven]
+        lead, both, lead_on_both = _lead(pairs, time_limit), len(proven), _lead(proven, time_limit)
+        as_good = sum(
+            at_least_as_good(run, peer, options) for run, peer in pairs if run.status not in SETTLED
+        )
     return Score(
         folder=folder,
         solver=solver,
@@ -70,6 +83,8 @@ def _score(folder: str | None, solver: str, group: list[Run], options: Options, 
         mean_seconds=mean,
         megabytes=max((run.megabytes for run in runs if run.megabytes is not None), default=None),
         lead=lead,
+        both_prove=both,
+        lead_on_both=lead_on_both,
         open=sum(run.status not in SETTLED for run in runs),
         as_good=as_good,
     )

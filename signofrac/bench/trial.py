@@ -16,7 +16,8 @@ from typing import Any
 
 from signofrac.bench.cases import Case
 from signofrac.bench.conic import ConicProgram
-from signofrac.bench.runs import CLARABEL, OURS, PEERS, SCIP
+from signofrac.bench.gpkit_peer import GpkitProgram
+from signofrac.bench.runs import CHOOSY, CLARABEL, GPKIT, OURS, PEERS, SCIP
 from signofrac.bench.scip import to_scip
 from signofrac.engines.geometric.normal_equations import MOST_DENSE
 from signofrac.formats.files import read
@@ -46,15 +47,16 @@ def trial(pipe: Connection, case: Case, solver: str, options: Options) -> None:
     try:
         pipe.send(_measure(pipe, model, solver, options))
     except ModelError as error:
-        pipe.send({"status": "skipped" if solver == CLARABEL else "refused", "reason": str(error)})
+        pipe.send({"status": "skipped" if solver in CHOOSY else "refused", "reason": str(error)})
 
 
 def _measure(pipe: Connection, model: Model, solver: str, options: Options) -> dict[str, Any]:
-    with contextlib.suppress(ModelError):
-        _prepare(_warm_up_model(), solver, Options(node_limit=3, time_limit=1))()
-    if solver != SCIP and len(model.variables) > MOST_DENSE // 2:
+    warm_ups = [_geometric_warm_up_model(2) if solver in CHOOSY else _warm_up_model()]
+    if solver not in PEERS and len(model.variables) > MOST_DENSE // 2:
+        warm_ups.append(_geometric_warm_up_model(MOST_DENSE + 1))
+    for warm_up in warm_ups:
         with contextlib.suppress(ModelError):
-            _prepare(_sparse_warm_up_model(), solver, Options(node_limit=1, time_limit=5))()
+            _prepare(warm_up, solver, Options(node_limit=3, time_limit=5))()
     problem = Problem.of(model)
     run = _prepare(model, solver, options)
     gc.collect()
@@ -78,6 +80,8 @@ def _prepare(model: Model, solver: str, options: Options) -> Callable[[], Result
         return partial(to_scip(Problem.of(model)).solve, options)
     if solver == CLARABEL:
         return partial(ConicProgram(Problem.of(model)).solve, options)
+    if solver == GPKIT:
+        return partial(GpkitProgram(Problem.of(model)).solve, options)
     return partial(solve, model, options if solver == OURS else replace(options, method=solver))
 
 
@@ -91,10 +95,10 @@ def _warm_up_model() -> Model:
     return model
 
 
-def _sparse_warm_up_model() -> Model:
-    """The same for a geometric program that is too large for dense matrices."""
+def _geometric_warm_up_model(size: int) -> Model:
+    """The same for a geometric program. A large one takes the path of sparse matrices."""
     model = Model()
-    x = model.continuous("x", 0, shape=MOST_DENSE + 1)
+    x = model.continuous("x", 0, shape=size)
     model.minimize(sum(x + 1 / x))
     return model
 

@@ -82,6 +82,7 @@ def test_scores_and_profile():
     ours, scip = scores(runs, Options(), time_limit=0.99)
     assert (ours.mean_seconds, scip.mean_seconds) == pytest.approx((0.19, 0.39))
     assert ours.lead == pytest.approx(0.39 / 0.19)
+    assert (ours.both_prove, ours.lead_on_both) == (1, pytest.approx(5))
     assert (ours.proven, ours.open, ours.as_good, ours.failed, scip.failed) == (1, 1, 1, 0, 1)
     assert slowdowns(runs) == {"signofrac": [1, math.inf], "scip": [pytest.approx(5), math.inf]}
 
@@ -180,7 +181,18 @@ def test_clarabel_is_the_peer_on_geometric_programs_alone(folder, capsys):
         ("right", "clarabel"),
     ]
     assert [run["objective"] for run in report["runs"]] == pytest.approx([4, 4])
-    assert "geometric programs only" in report["skipped"]["set/misjudged.mod"]
+    assert "geometric programs in positive" in report["skipped"]["set/misjudged.mod"]
+
+
+def test_gpkit_is_a_local_peer_on_signomial_programs(folder, capsys):
+    pytest.importorskip("gpkit")
+    text = "var x >= 0.1, <= 4; var y >= 0.1, <= 0.5; minimize f: x; subject to g: x + y^2 >= 1;"
+    (folder / "set" / "misjudged.mod").rename(folder / "misjudged.mod")
+    (folder / "set" / "signomial.mod").write_text(text)
+    assert main(["bench", "set", "--peer", "gpkit", "--only", "gpkit", "--json"]) == 0
+    runs = json.loads(capsys.readouterr().out)["runs"]
+    assert [run["status"] for run in runs] == ["optimal", "unproven"]
+    assert [run["objective"] for run in runs] == pytest.approx([4, 0.75], rel=1e-4)
 
 
 def test_without_a_reference_our_checked_point_judges_the_peer(folder, capsys):

@@ -10,7 +10,7 @@ from importlib.util import find_spec
 from signofrac.bench.benchmark import Benchmark, setup
 from signofrac.bench.cases import Case, find_cases
 from signofrac.bench.profile import draw_profile
-from signofrac.bench.runs import CLARABEL, FAILED, OURS, PEERS, SCIP, Run
+from signofrac.bench.runs import CLARABEL, FAILED, GPKIT, OURS, PEERS, SCIP, Run
 from signofrac.bench.summary import Score
 from signofrac.cli import files, flags, output
 from signofrac.methods.dispatch import METHODS
@@ -31,7 +31,12 @@ def add_arguments(parser: ArgumentParser) -> None:
     flags.add_options(parser, ["gap", "abs_gap", "node_order", "workers"])
     text = "a method; repeat it to compare several"
     add("--method", dest="methods", metavar="NAME", action="append", help=text)
-    add("--peer", choices=PEERS, default=SCIP, help="the other solver; clarabel takes geometric programs")
+    add(
+        "--peer",
+        choices=PEERS,
+        default=SCIP,
+        help="the other solver; only scip takes every model",
+    )
     add("--only", choices=(OURS, *PEERS), help="leave out the other solver")
     add("--reuse", metavar="FILE", help="take SCIP's runs from the --json output of an earlier benchmark")
     add("--plot", metavar="FILE", help="draw a performance profile, as .png, .svg or .pdf")
@@ -73,8 +78,9 @@ def _solvers(arguments: Namespace) -> list[str]:
         require_one_of("--method", method, METHODS)
     ours = [OURS if method == "auto" else method for method in dict.fromkeys(methods)]
     solvers = {OURS: ours, None: [*ours, arguments.peer]}.get(arguments.only, [arguments.only])
-    if CLARABEL in solvers and find_spec("clarabel") is None:
-        raise ModelError("the peer clarabel is not installed; it comes with the extra signofrac[bench]")
+    for peer, extra in ((CLARABEL, "bench"), (GPKIT, "gpkit")):
+        if peer in solvers and find_spec(peer) is None:
+            raise ModelError(f"the peer {peer} is not installed; it comes with the extra signofrac[{extra}]")
     return solvers
 
 
@@ -113,13 +119,14 @@ def _formatted(value: float | None, form: str) -> str:
 
 def _score_table(scores: Sequence[Score]) -> str:
     compared = any(score.lead is not None for score in scores)
-    rows: Table = [
-        ["folder", "solver", "models", "proven", "wrong", "failed", "mean s", "MB", "lead", "open, as good"]
-    ]
+    comparisons = ["lead", "both prove", "lead there", "open, as good"]
+    rows: Table = [["folder", "solver", "models", "proven", "wrong", "failed", "mean s", "MB", *comparisons]]
     for score in scores:
         counts = (score.models, score.proven, score.wrong, score.failed)
         effort = (float(f"{score.mean_seconds:.3g}"), score.megabytes and round(score.megabytes))
-        lead = score.lead and float(f"{score.lead:.3g}")
+        lead, on_both = (ratio and float(f"{ratio:.3g}") for ratio in (score.lead, score.lead_on_both))
         as_good = f"{score.as_good} of {score.open}" if score.lead and score.open else ""
-        rows.append([score.folder or "all", score.solver, *counts, *effort, lead, as_good])
-    return table(rows if compared else [row[:-2] for row in rows])
+        rows.append(
+            [score.folder or "all", score.solver, *counts, *effort, lead, score.both_prove, on_both, as_good]
+        )
+    return table(rows if compared else [row[: -len(comparisons)] for row in rows])
