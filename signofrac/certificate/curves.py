@@ -11,7 +11,7 @@ from flint import arb
 
 from signofrac.certificate.algebra.box import INF
 from signofrac.certificate.algebra.signomials import Number
-from signofrac.certificate.balls import ONE, UNKNOWN, ZERO, Ball, ball, down, up
+from signofrac.certificate.balls import ONE, UNKNOWN, ZERO, Ball, ball, down, greatest, up
 
 Map = Callable[[Ball], Ball]
 
@@ -41,6 +41,24 @@ class Piece(NamedTuple):
         last = self.inverse(arb(high)) if high < most else UNKNOWN
         first, last = (first, last) if self.rises else (last, first)
         return max(a, down(first)), min(b, up(last))
+
+    def height(self, sign: int, slope: Ball, a: float, b: float, point: float, touches: bool) -> float:
+        """At most the least of h(x) = sign * (f(x) - slope * x) from a to b.
+
+        Where h is concave, that is at an end. Where it is convex, h lies over its tangent at the place
+        nearest to `point`. That tangent is level if the line `touches`: if `slope` is f'(point).
+        """
+        if sign * self.bend > 0:
+            at = arb(min(max(point, a), b))
+            least = sign * (self.value(at) - slope * at)
+            if not (touches and at == point):
+                least -= greatest(sign * (slope - self.slope(at)), down(a - at), up(b - at))
+            lowest = down(least)
+        else:
+            lowest = min(down(sign * (self.value(arb(end)) - slope * end)) for end in (a, b))
+        if lowest == -INF:  # a level line may hold on an infinite range too
+            return down(sign * self.image(a, b)[sign < 0] - greatest(sign * slope, a, b))
+        return lowest
 
 
 Curve = list[Piece]

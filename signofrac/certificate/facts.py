@@ -93,23 +93,11 @@ class Graph(NamedTuple):
         raise Refused("the function has no finite slope at the point of a tangent")
 
     def line(self, sign: int, slope: Ball, point: float, ranges: Ranges, touched: Piece | None = None) -> Row:
-        """The line with this slope that lies under `sign * f` on the ranges: its height is the least of
-        h(x) = sign * (f(x) - slope * x). Where h is concave, that is at an end. Where it is convex, h lies
-        over its tangent at the place nearest to `point`, which is level if `slope` was taken there."""
-        height = INF
-        for piece, a, b in (part for ends in ranges for part in pieces_on(self.curve, *ends)):
-            if sign * piece.bend > 0:
-                at = arb(min(max(point, a), b))
-                least = sign * (piece.value(at) - slope * at)
-                if not (piece is touched and at == point):
-                    fall = sign * (slope - piece.slope(at))
-                    least -= greatest(fall, down(a - at), up(b - at))
-                lowest = down(least)
-            else:
-                lowest = min(down(sign * (piece.value(arb(end)) - slope * end)) for end in (a, b))
-            if lowest == -INF:  # a level line may hold on an infinite range too
-                lowest = down(sign * piece.image(a, b)[sign < 0] - greatest(sign * slope, a, b))
-            height = min(height, lowest)
+        """The line with this slope that lies under `sign * f` on the ranges. `touched` is the piece whose
+        slope at `point` it has, if any."""
+        parts = (part for ends in ranges for part in pieces_on(self.curve, *ends))
+        heights = (piece.height(sign, slope, a, b, point, piece is touched) for piece, a, b in parts)
+        height = min(heights, default=INF)
         terms = [(self.z, ONE), (self.x, -slope), *([] if self.base is None else [(self.base, -ONE)])]
         return Row(collected(terms), arb(-sign * height), (sign,))
 

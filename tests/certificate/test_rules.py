@@ -211,6 +211,20 @@ def test_a_row_keeps_its_points(seeds=range(400)):
         assert_inside(box, values)
 
 
+def test_a_range_is_rounded_to_the_allowed_values_and_no_further():
+    for rng in map(random.Random, SEEDS):
+        box, allowed = Box(), range(-3, 4)
+        box.lower, box.upper, box.nonzero = [-3.0], [3.0], rng.choice([set(), {0}])
+        if rng.random() < 0.5:
+            box.integers.add(0)
+        else:
+            allowed = box.catalogues[0] = (-2.5, 0.0, 0.7, 3.0)
+        lower, upper = sorted(rng.choices([-INF, -2.5, -0.1, -0.0, 0.1, 0.7, 1.0, INF], k=2))
+        left = [x for x in allowed if lower <= x <= upper and (x or not box.nonzero)]
+        box.narrow(0, lower, upper)
+        assert box.range(0) == (left[0], left[-1]) and not box.is_empty if left else box.is_empty
+
+
 def test_balls_are_rounded_outward_and_no_further():
     for rng in map(random.Random, SEEDS):
         q = Fraction(number(rng)) * Fraction(number(rng)) / rng.choice([1, 3])

@@ -44,9 +44,10 @@ class Box:
         """What is left of the column's range between two ends. If nothing is, the ends returned cross."""
         lower, upper = max(self.lower[column], lower), min(self.upper[column], upper)
         if column in self.integers or column in self.catalogues:
-            step = math.ulp(0.0) if column in self.nonzero else 0.0
-            lower = self.neighbours(column, lower or step)[1]
-            upper = self.neighbours(column, upper or -step)[0]
+            lower, upper = self.neighbours(column, lower)[1], self.neighbours(column, upper)[0]
+            if column in self.nonzero:  # an end at zero moves on to the next value
+                lower = lower or self.neighbours(column, math.ulp(0.0))[1]
+                upper = upper or self.neighbours(column, -math.ulp(0.0))[0]
         is_only_zero = lower == upper == 0 and column in self.nonzero
         if is_only_zero or upper == -INF or lower >= self.strictly_under.get(column, INF):
             return INF, -INF
