@@ -241,6 +241,29 @@ def test_a_zero_over_zero_counts_as_its_limit(cost, span, least, unit):
     assert_proven(model.solve(uncertain={p: (span[0] * unit, span[1] * unit)}, time_limit=10), least)
 
 
+def test_a_cost_that_jumps_within_a_tolerance():
+    model, x, p = small(0.3, 2.1, 0.1)
+    model.minimize(sf.where(p <= x + 0.137, x - 0.01 * p, 1))
+    result = model.solve(uncertain={p: (-1.08, 0.54466)}, tolerance={x: "5%"}, time_limit=10)
+    assert_proven(result, (0.54466 - 0.137) * 1.05 / 0.95 + 0.0108)
+
+
+def test_a_robust_start_survives_any_limit():
+    model, x, p = small()
+    model.minimize(x + sf.sin(9 * x))
+    model.subject_to(x >= p)
+    for start, objective in ((3, 3 + math.sin(27)), (1.5, None)):
+        result = model.solve(uncertain={p: (0.5, 2)}, start={x: start}, node_limit=0)
+        assert (result.status, result.objective) == ("limit", pytest.approx(objective))
+
+
+def test_a_range_is_refused_beside_a_where_that_does_not_guard_it():
+    model, x, p = small()
+    model.minimize(x + sf.where(x <= 3, p + 1, x) / p)
+    with pytest.raises(sf.ModelError, match="whatever the design"):
+        model.solve(uncertain={p: (-1, 2)})
+
+
 def test_a_zero_over_zero_that_does_not_cancel_is_refused():
     model, x, p = small(0.1, 5)
     model.minimize((x - 1.5) ** 2 + abs(x - p) / (x - p) / 9, "f")

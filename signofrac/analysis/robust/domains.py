@@ -58,6 +58,17 @@ def fault_of(adversary: Adversary, expression: Expression, name: str) -> Fault |
     return None
 
 
+def is_always_met(adversary: Adversary, expression: Expression, edge: Edge) -> bool:
+    """Whether no `where` guards this edge, which was found in a copy of the expression."""
+    steps = steps_of([expression])
+    guards, box = _guards(steps), whole_box(adversary.uncertainty.within(expression))
+    return any(
+        guards[id(own.node)] is None
+        and (own.relation, str(own.expression)) == (edge.relation, str(edge.expression))
+        for own in adversary.enclosure(steps, box).edges()
+    )
+
+
 def _fault_at(
     adversary: Adversary, expression: Expression, edge: Edge, guard: Expression | None, stage: str
 ) -> Fault | None:

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field, replace
 from signofrac.analysis.robust.adversary import Adversary, Narrowed, Peak
 from signofrac.analysis.robust.conditions import Decided
 from signofrac.analysis.robust.demands import Demand
-from signofrac.analysis.robust.domains import RESTATE, Fault, fault_of
+from signofrac.analysis.robust.domains import RESTATE, Fault, fault_of, is_always_met
 from signofrac.analysis.robust.freeing import whole_box
 from signofrac.analysis.robust.holes import looks_bounded
 from signofrac.analysis.robust.uncertainty import Scenario, named
@@ -136,8 +136,9 @@ class Inspector(Adversary):
             return None
 
     def _undefined(self, demand: Demand, fault: Fault) -> Finding:
-        node, is_plain = fault.edge.node, not has_conditions(steps_of([demand.expression]))
-        if fault.is_certain and is_plain and not fault.edge.expression.varies:
+        node, is_condition = fault.edge.node, demand.row is not None and demand.row.is_condition
+        is_in_data = fault.is_certain and not (is_condition or fault.edge.expression.varies)
+        if is_in_data and is_always_met(self, demand.expression, fault.edge):
             values = scenario_text(named(fault.peak.scenario))
             raise ModelError(
                 f"{node.brief(40)} in {demand.name} is undefined at {values}, whatever the design: {RESTATE}"

@@ -13,6 +13,7 @@ from dataclasses import replace
 from signofrac.analysis.robust.conditions import tightened
 from signofrac.analysis.robust.demands import Demand
 from signofrac.analysis.robust.domains import Fault
+from signofrac.analysis.robust.freeing import end_of, trends_for_all_designs, whole_box
 from signofrac.analysis.robust.holes import beside, may_have_holes
 from signofrac.analysis.robust.uncertainty import Scenario, Uncertainty
 from signofrac.functions.logic import AND, OR, Comparison
@@ -64,14 +65,30 @@ class Scenarios:
         self.of.setdefault(inside, [])
         return self.add(inside, fault.peak.scenario) or is_new, inside
 
-    def model(self, margins: Mapping[Demand, float] | None = None) -> Model:
+    def take_sure_corners(self) -> tuple[bool, bool]:
+        """Those that are worst for every design. Returns whether any is new, and whether none is lacking."""
+        has_news, is_exact = False, True
+        for demand in [demand for demand in self.of if demand.quantities]:
+            found = trends_for_all_designs(demand.expression, whole_box(demand.quantities))
+            sign = -1 if demand.row is not None and demand.row.is_condition else 1
+            corner = {q: end for q, trend in found.items() if (end := end_of(q, sign * trend)) != q.nominal}
+            if len(found) == len(demand.quantities) and self.uncertainty.may_all_deviate(corner):
+                has_news |= self.add(demand, corner)
+            else:
+                is_exact = False
+        return has_news, is_exact
+
+    def model(self, margins: Mapping[Demand, float] | None = None, beyond: float = 0.0) -> Model:
+        """Each scenario also counts once more, further from the nominal values by the share `beyond`."""
         source, margins = self.uncertainty.model, margins or {}
         model, self.origins = source.copy(), {}
         for demand in self.of:
             model.constraints.pop(demand.name, None)
         rows = list(self._poles)
         excesses: dict[str, list[Expression]] = {}  # of soft constraints
-        for demand, scenarios in self.of.items():
+        for demand, found in self.of.items():
+            further = [{q: value + beyond * (value - q.nominal) for q, value in s.items()} for s in found]
+            scenarios = found + further if beyond else found
             if demand.row is not None:
                 row = self._with_margin(demand, demand.row, margins.get(demand, 0.0))
                 rows += [(demand.name, [s], self.uncertainty.row_at(s, row)) for s in scenarios or [{}]]

@@ -19,7 +19,6 @@ from dataclasses import dataclass, replace
 from signofrac.analysis.jobs import ENDS, check_limits, portion
 from signofrac.analysis.robust.demands import Demand, cost_of, demands_of
 from signofrac.analysis.robust.domains import RESTATE
-from signofrac.analysis.robust.freeing import end_of, trends_for_all_designs, whole_box
 from signofrac.analysis.robust.inspection import Finding, Inspector
 from signofrac.analysis.robust.scenarios import Scenarios
 from signofrac.analysis.robust.uncertainty import Design, Uncertainty, named
@@ -35,7 +34,7 @@ from signofrac.results.result import Result, Status
 from signofrac.results.robustness import scenario_text
 from signofrac.search import near_zero
 from signofrac.search.monitor import Monitor
-from signofrac.tradeoff.criteria import with_constraints
+from signofrac.tradeoff.criteria import admissible, with_constraints
 from signofrac.tradeoff.study import Ending
 
 Solve = Callable[[Model, Monitor], Result]
@@ -97,6 +96,7 @@ class RobustSearch:
 
     def run(self, solve: Solve) -> Ending:
         try:
+            self._examine_start()
             with portion(self.monitor, _NOMINAL_PORTION):
                 self.nominal = solve(self.model, self.monitor)
             self.method = self.nominal.method
@@ -124,12 +124,14 @@ class RobustSearch:
                 return self._without_design(trial)
             has_news = self._examine(trial.designs)
             if trial.status == "unbounded" and not has_news:
-                has_news, is_exact = self._take_sure_corners()
+                has_news, is_exact = self.scenarios.take_sure_corners()
                 if is_exact and not has_news and self.best is not None:
                     return "unbounded", trial.reason
                 has_news = has_news or self._look_far()
             elif not self._is_closed() and self._needs_margins():
                 has_news |= self._solve_with_margins()
+            if stalls and not has_news and not self._is_closed():  # the optimum may lie on a jump
+                has_news = self._try(self.scenarios.model(beyond=self._least_margin))
             self._report()
             if self._is_closed():
                 return "optimal", self._closing_note(trial)
@@ -147,6 +149,13 @@ class RobustSearch:
             cost_of(self.uncertainty, name, objective) for name, objective in self.model.objectives.items()
         ]
         return costs + demands_of(self.uncertainty, self.model)
+
+    def _examine_start(self) -> None:
+        """A start that is robust is an answer, however soon a limit comes."""
+        start = {name: (self.options.start or {}).get(name, math.nan) for name in self.model.variables}
+        problem = Problem.of(admissible(self.model, self.options), Objective(Constant(0), "min"))
+        if self.options.start and problem.cost([*start.values()]) is not None:
+            self._examine([start])
 
     def _begin(self, nominal: Result) -> None:
         """The worst cases of the nominal optimum are most often those of the robust one."""
@@ -189,7 +198,7 @@ class RobustSearch:
 
     def _learn(self, inspector: Inspector, demand: Demand, finding: Finding, takes_all: bool) -> bool:
         peak, scenarios = finding.peak, self.scenarios
-        if finding.holds is None:
+        if finding.holds is None or (demand.row is None and peak.reason):
             self._doubt = finding.doubt(demand)
         if (fault := finding.fault) is not None:
             has_news, inside = scenarios.add_fault(demand, fault)
@@ -241,33 +250,24 @@ class RobustSearch:
         """The next design is likely to miss by less than the last did."""
         margins = {d: max(excess, self._least_margin * size) for d, (excess, size) in self._misses.items()}
         is_least = all(excess <= self._least_margin * size for excess, size in self._misses.values())
-        designs: list[Design] = []
-        # A margin may put a formula out of its domain, or the model out of a named method's class.
-        with portion(self.monitor, _ROUND_PORTION), suppress(ModelError):
-            designs = self._solve(self.scenarios.model(margins), is_relaxation=False).designs
-        has_news = self._examine(designs)
+        has_news = self._try(self.scenarios.model(margins))
         if is_least and not has_news:
             self._least_margin /= _MARGIN_CUT
         return has_news
+
+    def _try(self, stricter: Model) -> bool:
+        """Examine the optimum of a model that gives no bound. Returns whether any scenario is new."""
+        designs: list[Design] = []
+        # A margin may put a formula out of its domain, or the model out of a named method's class.
+        with portion(self.monitor, _ROUND_PORTION), suppress(ModelError):
+            designs = self._solve(stricter, is_relaxation=False).designs
+        return self._examine(designs)
 
     def _without_design(self, trial: Trial) -> Ending:
         if self.best is None:
             return "infeasible", None
         self.bound = self.cost  # a design within the tolerances is an answer even if none is exactly feasible
         return "optimal", None
-
-    def _take_sure_corners(self) -> tuple[bool, bool]:
-        """Those that are worst for every design. Returns whether any is new, and whether none is lacking."""
-        has_news, is_exact = False, True
-        for demand in (demand for demand in self.demands if demand.quantities):
-            found = trends_for_all_designs(demand.expression, whole_box(demand.quantities))
-            sign = -1 if demand.row is not None and demand.row.is_condition else 1
-            corner = {q: end for q, trend in found.items() if (end := end_of(q, sign * trend)) != q.nominal}
-            if len(found) == len(demand.quantities) and self.uncertainty.may_all_deviate(corner):
-                has_news |= self.scenarios.add(demand, corner)
-            else:
-                is_exact = False
-        return has_news, is_exact
 
     def _look_far(self) -> bool:
         """The known scenarios leave the cost no bound. Designs that are far better may show which do."""
