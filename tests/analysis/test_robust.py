@@ -248,6 +248,12 @@ def test_a_cost_that_jumps_within_a_tolerance():
     assert_proven(result, (0.54466 - 0.137) * 1.05 / 0.95 + 0.0108)
 
 
+def test_a_worst_case_just_past_a_step():
+    model, x, p = small(0.3, 2.1)
+    model.minimize(sf.ceil(x) / (p + x))
+    assert_proven(model.solve(uncertain={p: (0.1, 1.5)}, tolerance={x: 0.1}, time_limit=10), 2 / 1.9)
+
+
 def test_a_robust_start_survives_any_limit():
     model, x, p = small()
     model.minimize(x + sf.sin(9 * x))

@@ -13,6 +13,7 @@ from dataclasses import replace
 from signofrac.analysis.robust.conditions import tightened
 from signofrac.analysis.robust.demands import Demand
 from signofrac.analysis.robust.domains import Fault
+from signofrac.analysis.robust.enclosure import has_jumps
 from signofrac.analysis.robust.freeing import end_of, trends_for_all_designs, whole_box
 from signofrac.analysis.robust.holes import beside, may_have_holes
 from signofrac.analysis.robust.uncertainty import Scenario, Uncertainty
@@ -34,12 +35,17 @@ class Scenarios:
         self.origins: dict[str, tuple[str, list[Scenario]]] = {}
         """For each constraint that the latest model has from a demand, that one's name and the scenarios."""
         self._holed = {demand for demand in demands if may_have_holes(uncertainty, demand.expression)}
+        self._jumping = {demand for demand in demands if has_jumps(steps_of([demand.expression]))}
         self._edges: dict[tuple[Demand, int], Demand] = {}
         self._poles: list[tuple[str, list[Scenario], Constraint]] = []
 
     def add(self, demand: Demand, scenario: Scenario) -> bool:
         """Returns whether it is new."""
-        return self._add(demand, beside(scenario) if demand in self._holed else scenario)
+        found = [scenario]
+        if demand in self._jumping:  # a scenario just past a jump moves the design by no more than a hair
+            inside = [q for q, value in scenario.items() if q.low < value < q.high]
+            found += [scenario | {q: q.low for q in inside}, scenario | {q: q.high for q in inside}]
+        return sum(self._add(demand, beside(s) if demand in self._holed else s) for s in found) > 0
 
     def _add(self, demand: Demand, scenario: Scenario) -> bool:
         if is_new := scenario not in self.of[demand]:
