@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from signofrac.modeling.units import UnitsOfResult
@@ -28,7 +28,7 @@ class Robustness:
     """Of each variable that has one: an amount, or a percentage such as `"2%"`."""
     budget: int | None
     """How many parameters may deviate at once, if not all."""
-    nominal: Result | None
+    nominal: Result | None = field(repr=False)
     """The solve without uncertainty."""
     price: float | None
     """By how much the worst case is worse than the nominal optimum. A fuzzy compromise has none."""

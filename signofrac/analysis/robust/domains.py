@@ -1,16 +1,23 @@
-"""Whether an expression is defined in every scenario. No solve would tell: it skips undefined points."""
+"""Whether an expression is defined in every scenario. No solve would tell: it skips undefined points.
+
+A hole is a 0/0 that has a limit, such as a heat exchanger's at equal capacity rates. If the design moves it,
+a whole band of designs meets it in some scenario, and none is excluded for that: the global solve for the
+worst case covers all scenarios around it, and so the limit too. At the nominal values, a design must be
+defined as in any solve.
+"""
 
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 
 from signofrac.analysis.robust.adversary import Adversary, Narrowed, Peak
 from signofrac.analysis.robust.enclosure import Edge, has_jumps
-from signofrac.analysis.robust.freeing import whole_box
-from signofrac.analysis.robust.holes import is_hole
-from signofrac.analysis.robust.uncertainty import Scenario
+from signofrac.analysis.robust.freeing import Freed, over_all_designs, whole_box
+from signofrac.analysis.robust.uncertainty import Scenario, Uncertainty
 from signofrac.functions.logic import AND, NOT, OPPOSITE, OR, WHERE, Comparison, Where
+from signofrac.modeling.errors import ModelError
 from signofrac.modeling.expression import (
     Call,
     Constant,
@@ -19,11 +26,18 @@ from signofrac.modeling.expression import (
     Step,
     Sum,
     has_conditions,
+    postorder,
     steps_of,
 )
+from signofrac.modeling.model import Objective
+from signofrac.modeling.problem import Problem
+from signofrac.reformulate.program import Infeasible
+from signofrac.reformulate.translate import translate
 
 RESTATE = "narrow the range, or restate the expression to have a value there, as with maximum or where"
 _BISECTIONS = 60
+_ANY_BOUND = 1e300  # as a gap
+_HAIR = 1e-9
 _IRRATIONAL = math.sqrt(0.5)
 
 
@@ -49,7 +63,7 @@ def fault_of(adversary: Adversary, expression: Expression, name: str) -> Fault |
         guard = guards.get(id(edge.node))
         if (fault := _fault_at(adversary, expression, edge, guard, stage)) is None:
             continue
-        verdict = edge.relation == "!=" and is_hole(adversary, expression, edge, stage)
+        verdict = edge.relation == "!=" and _is_hole(adversary, expression, edge, stage)
         if not verdict:
             return Fault(edge, fault.peak, False) if verdict is None else fault
         if adversary.value(expression, {}) == math.inf:
@@ -141,3 +155,61 @@ def _trials(adversary: Adversary, edge: Edge, scenario: Scenario) -> list[Scenar
             values = (q.low + _IRRATIONAL * (q.high - q.low), q.low, q.high)
             trials += [scenario | {q: value} for value in values]
     return [trial for trial in trials if adversary.uncertainty.may_all_deviate(trial)]
+
+
+def _is_hole(adversary: Adversary, expression: Expression, edge: Edge, stage: str) -> bool | None:
+    """Whether the zero of this denominator cancels, and leaves a part that is bounded at the design.
+
+    `None` if a limit ends the proof.
+    """
+    part = _cancelling_part(adversary.uncertainty, expression, edge.node)
+    if part is None or not edge.expression.varies:
+        return False
+    box = whole_box(adversary.uncertainty.within(part))
+    for side in (part, -part):
+        peak = adversary.search(Narrowed(side, box, {}, math.inf), stage, abs_gap=_ANY_BOUND)
+        if max(peak.value, peak.bound) == math.inf:
+            return None if adversary.monitor.is_spent else False
+    return True
+
+
+def looks_bounded(adversary: Adversary, node: Expression, zero: Scenario, far: Scenario) -> bool:
+    """Whether the node, unlike a pole, does not grow on the way from `far` to its denominator's zero."""
+
+    def size(share: float) -> float:
+        ends = {q: (zero.get(q, q.nominal), far.get(q, q.nominal)) for q in zero | far}
+        return abs(adversary.value(node, {q: a + share * (b - a) for q, (a, b) in ends.items()}))
+
+    return size(1e-7) < 2 * size(1e-5) < math.inf
+
+
+def may_have_holes(uncertainty: Uncertainty, expression: Expression) -> bool:
+    """At any design."""
+    box = whole_box(uncertainty.within(expression))
+    edges = over_all_designs(steps_of([expression]), box).edges()
+    nodes = [edge.node for edge in edges if edge.relation == "!=" and uncertainty.within(edge.expression)]
+    return any(_cancelling_part(uncertainty, expression, node) is not None for node in nodes)
+
+
+def beside(scenario: Scenario) -> Scenario:
+    """A hair nearer to the nominal values: a solve loses a design whose hole is exactly in its scenario."""
+    return {q: value + _HAIR * (q.nominal - value) for q, value in scenario.items()}
+
+
+def _cancelling_part(uncertainty: Uncertainty, expression: Expression, node: Expression) -> Expression | None:
+    """The innermost around the node in which the solver cancels a 0/0, whatever the design."""
+    around = {id(node): node}
+    for part, key, args in steps_of([expression]):
+        if not around.keys().isdisjoint(args):
+            around[key] = part
+    parts = [part for part in around.values() if not has_jumps(steps_of([part]))]
+    return next((part for part in parts if _cancels(uncertainty, part)), None)
+
+
+def _cancels(uncertainty: Uncertainty, part: Expression) -> bool:
+    freed, held = Freed(uncertainty, whole_box(uncertainty.within(part))), set(map(id, postorder([part])))
+    designed = [variable for variable in uncertainty.model.variables.values() if id(variable) in held]
+    problem = Problem((*designed, *freed.variables.values()), {}, Objective(freed.rewritten(part), "min"))
+    with suppress(Infeasible, ModelError):
+        return translate(problem).has_holes
+    return False

@@ -12,9 +12,8 @@ from dataclasses import dataclass, field, replace
 from signofrac.analysis.robust.adversary import Adversary, Narrowed, Peak
 from signofrac.analysis.robust.conditions import Decided
 from signofrac.analysis.robust.demands import Demand
-from signofrac.analysis.robust.domains import RESTATE, Fault, fault_of, is_always_met
+from signofrac.analysis.robust.domains import RESTATE, Fault, fault_of, is_always_met, looks_bounded
 from signofrac.analysis.robust.freeing import whole_box
-from signofrac.analysis.robust.holes import looks_bounded
 from signofrac.analysis.robust.uncertainty import Scenario, named
 from signofrac.modeling.constraint import Constraint
 from signofrac.modeling.errors import ModelError, Undefined

@@ -12,10 +12,9 @@ from dataclasses import replace
 
 from signofrac.analysis.robust.conditions import tightened
 from signofrac.analysis.robust.demands import Demand
-from signofrac.analysis.robust.domains import Fault
+from signofrac.analysis.robust.domains import Fault, beside, may_have_holes
 from signofrac.analysis.robust.enclosure import has_jumps
 from signofrac.analysis.robust.freeing import end_of, trends_for_all_designs, whole_box
-from signofrac.analysis.robust.holes import beside, may_have_holes
 from signofrac.analysis.robust.uncertainty import Scenario, Uncertainty
 from signofrac.functions.logic import AND, OR, Comparison
 from signofrac.functions.piecewise.maximum import MAX
