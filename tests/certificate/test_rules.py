@@ -1,6 +1,7 @@
 """Each rule of the checker keeps every true point, and each guard refuses a false claim or a bad file."""
 
 import gzip
+import itertools
 import json
 import math
 import os
@@ -22,7 +23,7 @@ mp.prec = 400
 
 from signofrac.certificate import balls, curves  # noqa: E402
 from signofrac.certificate.algebra.box import Box  # noqa: E402
-from signofrac.certificate.algebra.signomials import Refused, substituted  # noqa: E402
+from signofrac.certificate.algebra.signomials import Refused, add_to, product, substituted  # noqa: E402
 from signofrac.certificate.checker import Checker  # noqa: E402
 from signofrac.certificate.facts import Graph, Join, Product, Row  # noqa: E402
 from signofrac.certificate.lines import FORMAT, LONGEST_LINE, VERSION  # noqa: E402
@@ -225,6 +226,24 @@ def test_a_range_is_rounded_to_the_allowed_values_and_no_further():
         assert box.range(0) == (left[0], left[-1]) and not box.is_empty if left else box.is_empty
 
 
+def test_the_algebra_of_signomials_is_exact():
+    xs = [Fraction(3, 7), Fraction(-5, 2)]
+
+    def value(terms):
+        return sum(Fraction(c) * math.prod(xs[j] ** int(a) for j, a in m) for m, c in terms.items())
+
+    def signomial(rng, columns):
+        monomials = [tuple((j, a) for j in columns if (a := float(rng.randint(-2, 2)))) for _ in range(3)]
+        return {m: number(rng) or 1.0 for m in monomials[: rng.randint(1, 3)]}
+
+    for rng in map(random.Random, SEEDS):
+        a, b = signomial(rng, [0, 1]), signomial(rng, [0, 1])
+        assert value(product(a, b)) == value(a) * value(b)
+        assert value(add_to(dict(a), b, 0.1)) == value(a) + Fraction(0.1) * value(b)
+        xs[2:], outer = [value(a)], signomial(rng, [0, 2])
+        assert not xs[2] or value(substituted(outer, 2, a)) == value(outer)
+
+
 def test_balls_are_rounded_outward_and_no_further():
     for rng in map(random.Random, SEEDS):
         q = Fraction(number(rng)) * Fraction(number(rng)) / rng.choice([1, 3])
@@ -317,6 +336,11 @@ class Fuzz:
         for fact in self.facts[count:]:
             if isinstance(fact, Row):
                 assert_holds(fact, self.values, self.noise)
+            elif isinstance(graph := getattr(fact, "graph", fact), Graph):
+                point = float(self.values[graph.x])
+                for sign in (1, -1):
+                    with suppress(Refused):
+                        assert_holds(graph.tangent(self.box, sign, point), self.values, self.noise)
 
     def column(self, among=()):
         moderate = [j for j in among or range(len(self.values)) if 1e-9 < abs(self.values[j]) < 1e9]
@@ -426,6 +450,38 @@ def test_random_steps_never_exclude_a_counterexample():
     definitions = {"sum", "monomial", "log", "exprel", "restate", "nonzero"}
     facts = {"state", "product", "power", "exp", "log-sum", "equate", "compare"}
     assert taken == definitions | facts | {"narrow", "combine", "inline", "leaf"}
+
+
+def test_only_a_factor_that_cannot_be_zero_is_found_nonzero():
+    """The variables are at least zero, so that a grid holds a point with a zero wherever there is one."""
+    found = 0
+    for a, b, c, side in itertools.product([1, -1], [1, -1], [1, -1], [-1, 0, 1]):
+        model = sf.Model()
+        x, y, z = (model.continuous(name, 0) for name in "xyz")
+        model.subject_to(a * x * z + b * y >= side if c > 0 else a * x * z + b * y <= side)
+        checker = Checker(model)
+        checker.begin(header(None))
+        checker.take(["nonzero", (body := checker.box.bodies["c1"])])
+        lower, upper = checker.box.range(body)
+        found += len(nonzero := checker.box.nonzero & {0, 1, 2})
+        for point in itertools.product([0, 1, 2], repeat=3):
+            if lower <= a * point[0] * point[2] + b * point[1] <= upper:
+                assert all(point[j] for j in nonzero)
+    assert found
+
+
+@pytest.mark.parametrize("values", [None, [-1, 0.5, 1, 2.5, 4]], ids=["integer", "choice"])
+def test_a_secant_leaves_out_only_a_gap(values):
+    checker = Checker(least_x("choice", values) if values else least_x("integer", -1, 4))
+    checker.begin(header(None))
+    checker.box.narrow(0, 0.5)
+    for step in (["log", [1, X]], ["monomial", SQUARE], ["power", 3], ["exp", 3]):
+        checker.take(step)
+    for rng in map(random.Random, SEEDS):
+        entry = [rng.choice([1, -1]), rng.randrange(2), "secant", rng.uniform(0, 20), rng.uniform(-1, 3)]
+        row = checker.sums.total([entry], [])
+        for x in map(real, values[1:] if values else range(1, 5)):
+            assert_holds(row, [x, x, mp.log(x), x * x])
 
 
 def test_goals_keep_each_point_of_greater_satisfaction():
