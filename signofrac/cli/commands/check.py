@@ -15,4 +15,6 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     verdict = flags.read_model(arguments).check(arguments.proof)
     output.show_report(verdict, arguments.json)
+    if not verdict.verified:
+        output.note("note: a proof holds only for its own model, with the same --data and --set")
     return 0 if verdict.verified else 1
