@@ -7,10 +7,12 @@ checker's arithmetic differs from the solver's.
 from __future__ import annotations
 
 import math
+from abc import ABC, abstractmethod
 from dataclasses import replace
 from typing import Any
 
 from signofrac.certificate.algebra.signomials import require
+from signofrac.methods.milp_masters import RESTS_ON_SCIP
 from signofrac.methods.outcome_to_result import result_of
 from signofrac.modeling.constraint import Constraint
 from signofrac.modeling.expression import number
@@ -38,7 +40,7 @@ def aim_of(model: Model, result: Result, monitor: Monitor) -> Aim:
     return Bound(model, result, monitor) if result.ranges is None else Satisfaction(model, result, monitor)
 
 
-class Aim:
+class Aim(ABC):
     is_trivial = False
     incumbent: Incumbent
     """It has the cutoff of the search, and judges the points that the search meets."""
@@ -50,14 +52,12 @@ class Aim:
 
     def ceilings(self) -> dict[str, float]:
         """By the name of the objective, that of the search first."""
-        require(
-            self.incumbent.point is None, "the search met a point that the claim denies, within tolerances"
-        )
+        require(self.incumbent.point is None, "a point within the tolerances stands against the claim")
         return {next(iter(self.model.objectives), ""): self.incumbent.cutoff}
 
+    @abstractmethod
     def concluded(self) -> tuple[Result, dict[str, Any]]:
         """Once the search is done: the result, and what the first line says beside its bound and point."""
-        raise NotImplementedError
 
     def _soften(self, name: str, excess: float) -> None:
         lower, upper = self.sides[name]
@@ -94,7 +94,8 @@ class Bound(Aim):
         bound = min(incumbent.cutoff, incumbent.cost - _CLAIMED * incumbent.allowed_gap(incumbent.cost))
         outcome = Outcome("optimal", None, incumbent.point, incumbent.cost, bound, old.method)
         outcome = outcome.noting_allowance(incumbent)
-        reason = joined(near_zero.without_note(old.reason), outcome.reason)
+        notes = (near_zero.without_note(old.reason) or "").split("; ")  # those on the old bound lapse
+        reason = joined(*(note for note in notes if note != RESTS_ON_SCIP), outcome.reason)
         new = result_of(self.model, incumbent.problem, outcome, self.monitor)
         return replace(new, reason=reason, history=old.history), {}
 

@@ -17,6 +17,7 @@ from signofrac.certifying.aims import Aim, aim_of
 from signofrac.certifying.root import Root
 from signofrac.certifying.search import CutoffFell, Search
 from signofrac.certifying.spool import Spool, Text
+from signofrac.modeling.errors import ModelError
 from signofrac.modeling.messages import listed
 from signofrac.modeling.model import Model
 from signofrac.reformulate.program import Infeasible
@@ -42,10 +43,9 @@ def certified(model: Model, result: Result, monitor: Monitor, path: Path) -> Res
             require(spool.longest_line < LONGEST_LINE, "a step is too long for the format")
             spool.save(path, text)
         result = replace(result, certificate=str(path))
-    except (Refused, OverflowError, Stop, KeyboardInterrupt, MemoryError) as cause:
-        result = replace(
-            result, reason=joined(result.reason, f"no certificate was written: {_why(cause, monitor)}")
-        )
+    except (Refused, ModelError, OSError, OverflowError, Stop, KeyboardInterrupt, MemoryError) as cause:
+        note = f"no certificate was written: {_why(cause, monitor)}"
+        result = replace(result, reason=joined(result.reason, note))
     return replace(result, nodes=monitor.nodes, seconds=monitor.seconds)
 
 
@@ -84,4 +84,4 @@ def _obstacle(model: Model, box: Box) -> str:
 def _why(cause: Any, monitor: Monitor) -> str:
     if isinstance(cause, OverflowError):
         return "a coefficient is too large for a float"
-    return str(cause) if isinstance(cause, Refused) else monitor.reason_for(cause)
+    return str(cause) if isinstance(cause, Refused | ModelError | OSError) else monitor.reason_for(cause)

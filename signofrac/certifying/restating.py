@@ -26,9 +26,8 @@ _MOST_TERMS, _MOST_LEFT, _HIGHEST_POWER = 8, 16, 5  # of a difference, of its po
 def restate(ledger: Ledger) -> None:
     """Inner sums come first."""
     columns = ledger.columns
-    factored = set[int]().union(
-        *(_factor(ledger, j) for j, call in list(columns.calls.items()) if call[0] == "exp")
-    )
+    exponentials = [column for column, call in columns.calls.items() if call[0] == "exp"]
+    factored = {column for exponential in exponentials for column in _factor(ledger, exponential)}
     for column in sorted(columns.sums.keys() - columns.calls.keys()):
         terms = columns.sums[column]
         if cancelling := sorted(factored.intersection(j for monomial in terms for j, _ in monomial)):
@@ -41,14 +40,13 @@ def restate(ledger: Ledger) -> None:
 
 def _distribute(ledger: Ledger, column: int) -> None:
     columns, terms, opened = ledger.columns, Signomial(), set[int]()
-    inners = [_distributed(columns, monomial) for monomial in columns.sums[column]]
-    if any(inner is not None for inner in inners):
-        for inner, term in zip(inners, columns.sums[column].items(), strict=True):
-            add_to(
-                terms,
-                dict([term]) if inner is None else substituted(dict([term]), inner, columns.sums[inner]),
-            )
-            opened.update([] if inner is None else [inner])
+    for monomial, c in columns.sums[column].items():
+        if (inner := _distributed(columns, monomial)) is None:
+            add_to(terms, {monomial: c})
+        else:
+            add_to(terms, substituted({monomial: c}, inner, columns.sums[inner]))
+            opened.add(inner)
+    if opened:
         ledger.restate(column, terms, sorted(opened, reverse=True))
 
 

@@ -98,24 +98,21 @@ class Search:
                 needed[2 * self.graph.cost] = 1
             elif not trail:  # the split itself left nothing
                 needed[2 * region.column : 2 * region.column + 2] = 1
-            return Proof(self.spool.add([*self.trimmer.steps(trail, needed), ["leaf"]]), needed)
-        texts, ends = {}, {}
+            return self._joined(trail, needed, [["leaf"]], [])
+        below, above = min(half.upper for half in halves), max(half.lower for half in halves)
+        texts = [None, None]
         for half in halves:
-            proof, is_lower_half = (yield half), half.lower == -math.inf
-            if not proof.needed[2 * half.column + is_lower_half]:
-                return Proof(
-                    [self.spool.add(self.trimmer.steps(trail, proof.needed)), proof.text], proof.needed
-                )
-            proof.needed[2 * half.column + is_lower_half] = 0
+            proof, is_upper = (yield half), half.lower == above
+            end = 2 * half.column + (not is_upper)  # the one that the split moves
+            if not proof.needed[end]:
+                return self._joined(trail, proof.needed, [], [proof.text])
+            proof.needed[end], texts[is_upper] = 0, proof.text
             needed |= proof.needed
-            texts[is_lower_half], ends[is_lower_half] = (
-                proof.text,
-                half.upper if is_lower_half else half.lower,
-            )
-        split = ["split", halves[0].column, ends[True], ends[False]]
-        return Proof(
-            [self.spool.add([*self.trimmer.steps(trail, needed), split]), texts[True], texts[False]], needed
-        )
+        return self._joined(trail, needed, [["split", halves[0].column, below, above]], texts)
+
+    def _joined(self, trail: list[Any], needed: Any, last: list[Any], following: list[Text]) -> Proof:
+        """A node's needed steps, then its `last` ones, then the proofs of its halves."""
+        return Proof([self.spool.add([*self.trimmer.steps(trail, needed), *last]), *following], needed)
 
     def _bound(self, node: Node[Region]) -> tuple[list[Any], list[Region]]:
         """The node's trail, and its halves unless it is closed."""

@@ -25,6 +25,8 @@ from signofrac.search.regions import Region
 from signofrac.search.tree import Tree
 from signofrac.tighten.fbbt import Box
 
+RESTS_ON_SCIP = "the bound is SCIP's, and rests on its tolerances"
+
 _FEWEST_BINARIES, _BINARIES_PER_NONCONVEX = 10, 0.25  # with fewer, they do not dominate
 _WIDEST = 1e6  # of a column's range, against 1 and its least size; more asks too much of SCIP's tolerances
 _PATIENCE = 1e6  # work, about a second's, after which the masters get their turn in any case
@@ -50,7 +52,7 @@ def solve_if_stalled(tree: Tree[Region], method: Spatial) -> Outcome | None:
         if searched.status != "limit" or searched.bound >= master.bound:
             return method.finished(searched)
         outcome = Outcome.of(method.incumbent, master.bound, "limit", searched.reason)
-    reason = joined(outcome.reason, "the bound is SCIP's, and rests on its tolerances")
+    reason = joined(outcome.reason, RESTS_ON_SCIP)
     return replace(method.finished(outcome), method="master", reason=reason)
 
 

@@ -2,15 +2,21 @@
 
 import gzip
 import json
+import os
 import pickle
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 import signofrac
+from signofrac.certifying import proving
 from signofrac.cli import main
+from signofrac.methods.milp_masters import RESTS_ON_SCIP
+from signofrac.modeling.options import Options
+from signofrac.search.monitor import Monitor
 
 MODELS = Path(__file__).resolve().parents[2] / "models"
 EXAMPLE = MODELS / "papers" / "shirin_nejad_7_1.mod"
@@ -169,6 +175,22 @@ def test_limits_and_interrupts_end_the_second_search(proof):
     with pytest.raises(signofrac.Interrupted) as caught:
         model.solve(certificate=proof, progress=interrupt)
     assert caught.value.result.status == "optimal" and not proof.exists()
+
+
+def test_a_certified_bound_no_longer_rests_on_scip(proof):
+    model = signofrac.read(MODELS / "design" / "i_beam.mod")
+    plain = replace(model.solve(), reason=f"a note; {RESTS_ON_SCIP}")
+    assert proving.certified(model, plain, Monitor(Options()), proof).reason == "a note"
+
+
+def test_a_full_disk_does_not_cost_the_result(proof, monkeypatch):
+    def full(*_):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", full)
+    result = signofrac.read(EXAMPLE).solve(certificate=proof)
+    assert result.status == "optimal" and "No space left" in result.reason
+    assert result.certificate is None and not list(proof.parent.iterdir())
 
 
 def test_a_bad_request_is_refused_before_the_solve(proof):
