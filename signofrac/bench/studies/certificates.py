@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
 from signofrac import Model, read
-from signofrac.bench.studies.common import print_row
+from signofrac.bench.studies.common import model_files, print_row
 from signofrac.bench.summary import shifted_geometric_mean
 
 _QUICK = 0.2  # seconds; what is quicker runs twice, since the first run may import modules
@@ -87,7 +87,7 @@ def main(argv: list[str] | None = None) -> None:
     outcomes: dict[Path, Cost | str] = {}
     with TemporaryDirectory() as scratch:
         for folder in arguments.folders:
-            paths = sorted(folder.glob("*.mod"))
+            paths = model_files(folder)
             for path in paths:
                 outcomes[path] = cost_of(read(path), Path(scratch, "proof.gz"), arguments.time_limit)
             print_summary(f"`{folder.name}`", [outcomes[path] for path in paths])

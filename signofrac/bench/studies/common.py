@@ -8,6 +8,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from signofrac import Model, Result, read
+from signofrac.bench.cases import SUFFIXES
 
 
 def generated(families: str, family: str, seed: str | int, *sizes: object) -> Model:
@@ -16,6 +17,10 @@ def generated(families: str, family: str, seed: str | int, *sizes: object) -> Mo
         path = Path(folder, "model.mod")
         path.write_text("\n".join(runpy.run_path(families)[family](Random(seed), *sizes)))
         return read(path)
+
+
+def model_files(folder: Path) -> list[Path]:
+    return sorted(path for suffix in SUFFIXES for path in folder.glob(f"*{suffix}"))
 
 
 def timed_solve(model: Model, **options: Any) -> tuple[Result, float]:

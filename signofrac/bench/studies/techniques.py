@@ -9,7 +9,7 @@ from unittest.mock import patch
 
 from signofrac import Model, read
 from signofrac.bench.runs import SETTLED
-from signofrac.bench.studies.common import print_row, timed_solve
+from signofrac.bench.studies.common import model_files, print_row, timed_solve
 from signofrac.bench.summary import shifted_geometric_mean
 from signofrac.bounding.linear import LpRelaxation
 from signofrac.reformulate.lifting.lift import Forms
@@ -57,7 +57,7 @@ def seconds_without(technique: str, model: Model, limit: float) -> float:
 
 def _times(folder: Path, limit: float) -> list[dict[str, float]]:
     """A model's runs follow each other, so that a drift in the machine's speed affects all alike."""
-    models = (model for model in map(read, sorted(folder.glob("*.mod"))) if len(model.objectives) == 1)
+    models = (model for model in map(read, model_files(folder)) if len(model.objectives) == 1)
     quick = (m for m in models if seconds_without("nothing", m, limit / 2) < limit / 2)
     return [{technique: seconds_without(technique, model, limit) for technique in WITHOUT} for model in quick]
 
@@ -71,7 +71,7 @@ def _cell(runs: list[dict[str, float]], technique: str, limit: float) -> str:
 def main(argv: list[str] | None = None) -> None:
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("seconds", type=float, help="for a solve; a model counts if half of that proves it")
-    parser.add_argument("folders", type=Path, nargs="+", help="of .mod files")
+    parser.add_argument("folders", type=Path, nargs="+", help="of .mod or .nl files")
     arguments = parser.parse_args(argv)
     sets = {folder.name: _times(folder, arguments.seconds) for folder in arguments.folders}
     print_row("without", *(f"`{name}` ({len(runs)})" for name, runs in sets.items()), is_heading=True)
