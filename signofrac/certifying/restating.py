@@ -17,9 +17,8 @@ from signofrac.certificate.algebra.signomials import (
     substituted,
 )
 from signofrac.certifying.ledger import Ledger
+from signofrac.reformulate.columns import LONGEST_DISTRIBUTED, SHORT_SUM
 
-_SHORT_SUM = 3  # terms; a monomial times a longer sum is relaxed more tightly as one product
-_LONGEST_DISTRIBUTED = 8  # factors of a monomial that is multiplied into a sum
 _MOST_TERMS, _MOST_LEFT, _HIGHEST_POWER = 8, 16, 5  # of a difference, of its positive form, and in it
 
 
@@ -52,13 +51,13 @@ def _distribute(ledger: Ledger, column: int) -> None:
 
 def _distributed(columns: Reading, monomial: Monomial) -> int | None:
     """The one sum among its factors, if the others are variables that are better multiplied into it."""
-    if not 1 < len(monomial) <= _LONGEST_DISTRIBUTED + 1 or monomial[-2][0] >= len(columns.model.variables):
+    if not 1 < len(monomial) <= LONGEST_DISTRIBUTED + 1 or monomial[-2][0] >= len(columns.model.variables):
         return None
     column, a = monomial[-1]
     if a != 1 or not _is_sum(columns, column):
         return None
     terms, own = columns.sums[column], {j for j, _ in monomial}
-    return column if len(terms) <= _SHORT_SUM or any(j in own for other in terms for j, _ in other) else None
+    return column if len(terms) <= SHORT_SUM or any(j in own for other in terms for j, _ in other) else None
 
 
 def _as_positive_terms(ledger: Ledger, column: int) -> bool:
@@ -86,7 +85,7 @@ def _is_depth(columns: Reading, column: int) -> bool:
     is_linear = all(
         len(monomial) == 1 and monomial[0] < (count,) and monomial[0][1] == 1 for monomial in terms
     )
-    return 1 < len(terms) <= _SHORT_SUM and is_linear and [c for c in terms.values() if c > 0] == [1]
+    return 1 < len(terms) <= SHORT_SUM and is_linear and [c for c in terms.values() if c > 0] == [1]
 
 
 def _factor(ledger: Ledger, exponential: int) -> set[int]:

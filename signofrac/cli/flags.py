@@ -78,7 +78,7 @@ def named_points(text: str) -> int | tuple[str, int | list[float]]:
     name, _, values = text.rpartition("=")
     if not name.strip():
         return whole_number(values)
-    return name.strip(), list(map(number, values.split(","))) if "," in values else whole_number(values)
+    return name.strip(), numbers(values) if "," in values else whole_number(values)
 
 
 def switch(text: str) -> bool:

@@ -38,8 +38,8 @@ from signofrac.reformulate.signomial import (
     single,
 )
 
-_SHORT_SUM = 3  # terms; a monomial times a longer sum is relaxed more tightly as one product
-_LONGEST_DISTRIBUTED = 8  # factors of a monomial that is multiplied into a sum
+SHORT_SUM = 3  # terms; a monomial times a longer sum is relaxed more tightly as one product
+LONGEST_DISTRIBUTED = 8  # factors of a monomial that is multiplied into a sum
 _BIG_M = 1e8  # times a sum's least coefficient
 _LEAST_SWING = 0.01  # of u beside c in (a u + b) / (u + c); with less, its partial fractions would cancel
 _IN_SCALE = 1e100  # the power of a coefficient is taken only if it is within this factor of one
@@ -135,9 +135,9 @@ class Columns:
             return True
         if self.rewrites and all(pair in term for pair in raised(monomial, -1) for term in terms):
             return True  # it cancels
-        if len(monomial) > _LONGEST_DISTRIBUTED or any(j >= self.program.variables for j, _ in monomial):
+        if len(monomial) > LONGEST_DISTRIBUTED or any(j >= self.program.variables for j, _ in monomial):
             return False
-        return len(terms) <= _SHORT_SUM or not columns_of(terms).isdisjoint(column for column, _ in monomial)
+        return len(terms) <= SHORT_SUM or not columns_of(terms).isdisjoint(column for column, _ in monomial)
 
     def _idempotent(self, monomial: Monomial) -> Monomial:
         """A positive power of a binary is the binary."""
